@@ -1,0 +1,1 @@
+//! Phase times and amplitudes from correlations.

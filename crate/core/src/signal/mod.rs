@@ -1,0 +1,1 @@
+//! Filters, tapers and spectra.

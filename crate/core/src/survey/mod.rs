@@ -1,0 +1,17 @@
+//! Where the stations are and what was recorded between them: the types that pass from stage to stage.
+
+mod correlation;
+mod frame;
+mod grid;
+mod picks;
+mod point;
+mod stations;
+mod velocity_map;
+
+pub use correlation::{Correlation, Waveform};
+pub use frame::{Frame, LonLat, Projection};
+pub use grid::Grid;
+pub use picks::{Fault, PeriodPicks, Pick, StationFault, Status};
+pub use point::{Bounds, Point};
+pub use stations::{MAX_STATIONS, Stations};
+pub use velocity_map::VelocityMap;

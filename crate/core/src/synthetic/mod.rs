@@ -1,0 +1,1 @@
+//! Synthetic experiments: arrays, models and the waves that cross them.

@@ -1,0 +1,1 @@
+//! Velocity maps from travel times and amplitudes.
