@@ -1,5 +1,21 @@
 //! Noise correlations between pairs of stations.
 
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// What the waveforms are. The two differ by a quarter of a cycle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum SignalKind {
+    /// Cross-correlations, as most codes write them.
+    #[default]
+    #[schemars(title = "Correlation")]
+    Correlation,
+    /// Empirical Green's functions: the correlation's negative time derivative or Hilbert transform.
+    #[schemars(title = "Green's function")]
+    GreensFunction,
+}
+
 /// Evenly spaced samples against lag. Positive lag is a wave from the source to the receiver.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Waveform {

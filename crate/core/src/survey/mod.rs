@@ -8,7 +8,7 @@ mod point;
 mod stations;
 mod velocity_map;
 
-pub use correlation::{Correlation, Waveform};
+pub use correlation::{Correlation, SignalKind, Waveform};
 pub use frame::{Frame, LonLat, Projection};
 pub use grid::Grid;
 pub use picks::{Fault, PeriodPicks, Pick, StationFault, Status};
