@@ -79,6 +79,19 @@ impl Stations {
         Ok(Self { names, indices, positions, places, frame })
     }
 
+    /// The stations that `keep` accepts, renumbered in their order, on the same map plane.
+    pub fn filtered(&self, keep: impl Fn(u32) -> bool) -> Self {
+        let kept: Vec<u32> = (0..self.len() as u32).filter(|&station| keep(station)).collect();
+        let names: Vec<String> = kept.iter().map(|&station| self.name(station).into()).collect();
+        Self {
+            indices: names.iter().cloned().zip(0..).collect(),
+            names,
+            positions: kept.iter().map(|&station| self.position(station)).collect(),
+            places: kept.iter().filter_map(|&station| self.lon_lat(station)).collect(),
+            frame: self.frame,
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.names.len()
     }

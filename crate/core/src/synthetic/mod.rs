@@ -1,1 +1,24 @@
 //! Synthetic experiments: arrays, models and the waves that cross them.
+
+mod arrays;
+mod footprint;
+mod models;
+mod rays;
+mod sampled;
+mod simulator;
+mod strokes;
+#[cfg(test)]
+mod tests;
+
+pub use arrays::{ArraySettings, Layout};
+pub use models::{Model, ModelKind, ModelSettings};
+pub use simulator::{Physics, SimulationSettings, Simulator};
+pub use strokes::{MAX_STROKE_POINTS, MAX_STROKES, Stroke};
+
+/// `value`, if it lies from `min` to `max`.
+fn within(name: &str, value: f64, min: f64, max: f64, unit: &str) -> crate::Result<f64> {
+    if (min..=max).contains(&value) {
+        return Ok(value);
+    }
+    Err(crate::Error::invalid(format!("The {name} is {value} {unit}. Choose a value from {min} to {max} {unit}.")))
+}

@@ -1,0 +1,207 @@
+//! Phase-velocity models.
+
+use super::footprint::Footprint;
+use super::sampled::{cubic_stencil, fill_gaps};
+use super::strokes::{Painting, Stroke, bell};
+use super::within;
+use crate::settings::Choices;
+use crate::survey::{Grid, Point, Stations};
+use crate::{Error, Result};
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::f64::consts::TAU;
+
+/// A bell holds little detail finer than a cosine whose wavelength is this many of its widths.
+const WAVELENGTH_PER_WIDTH: f64 = 1.5;
+/// The width of the scene's narrowest channel, in array radii.
+const SCENE_CHANNEL_WIDTH: f64 = 0.11;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum ModelKind {
+    /// The same velocity everywhere, so that any structure in the map is an artefact.
+    #[schemars(title = "Constant")]
+    Constant,
+    /// Smooth fast and slow squares: a product of two cosines.
+    #[default]
+    #[schemars(title = "Checkerboard")]
+    Checkerboard,
+    /// A slow Gaussian patch in the middle of the array, which focuses waves.
+    #[schemars(title = "Gaussian lens")]
+    Lens,
+    /// A slow channel that meanders through the middle of the array.
+    #[schemars(title = "Channel")]
+    Channel,
+    /// An invented seabed with buried channels, a fast centre and a slow gas patch, scaled to the array.
+    #[schemars(title = "Valhall-like scene")]
+    Scene,
+    /// Your own brush strokes.
+    #[schemars(title = "Painted")]
+    Painted,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct ModelSettings {
+    /// The true velocities that the experiment tries to recover.
+    #[schemars(title = "Model")]
+    pub model: ModelKind,
+    /// Phase velocity of the background.
+    #[schemars(title = "Velocity", range(min = 10.0, max = 20000.0), extend("unit" = "m/s"))]
+    pub velocity: f64,
+    /// Wavelength of the checkerboard (two squares), width of the lens, or twice the width of the channel.
+    #[schemars(title = "Size", range(min = 0.01, max = 1e7), extend("unit" = "m"))]
+    pub size: Option<f64>,
+    /// Largest departure from the background; a negative value swaps fast and slow.
+    #[schemars(title = "Contrast", range(min = -50.0, max = 50.0), extend("unit" = "%"))]
+    pub contrast: f64,
+    /// Turns the checkerboard, channel or scene clockwise.
+    #[schemars(title = "Angle", range(min = -360.0, max = 360.0), extend("unit" = "°"))]
+    pub angle: f64,
+    /// The brush strokes of the painted model.
+    #[schemars(title = "Strokes")]
+    pub strokes: Vec<Stroke>,
+}
+
+impl Default for ModelSettings {
+    fn default() -> Self {
+        Self {
+            model: ModelKind::default(),
+            velocity: 400.0,
+            size: None,
+            contrast: 5.0,
+            angle: 0.0,
+            strokes: Vec::new(),
+        }
+    }
+}
+
+/// Phase velocity everywhere in the map plane.
+#[derive(Clone, Debug)]
+pub struct Model {
+    shape: Shape,
+    /// See [`Model::finest_wavelength`].
+    finest_wavelength: f64,
+}
+
+#[derive(Clone, Debug)]
+enum Shape {
+    /// `pattern` runs from -1 to 1, in axes that start at `origin` and whose unit step is `1 / |east|` along `east`.
+    Pattern {
+        pattern: fn(Point) -> f64,
+        origin: Point,
+        east: Point,
+        background: f64,
+        contrast: f64,
+    },
+    Painted {
+        painting: Painting,
+        background: f64,
+    },
+    /// Logarithms, so that interpolation cannot overshoot to a negative velocity.
+    Sampled {
+        grid: Grid,
+        log_velocity: Vec<f64>,
+    },
+}
+
+impl Model {
+    /// The model of `settings`, placed on `stations`. Its size, if it has one, is recorded in `choices`.
+    pub fn new(settings: &ModelSettings, stations: &Stations, choices: &mut Choices) -> Result<Self> {
+        let background = within("velocity", settings.velocity, 10.0, 20000.0, "m/s")?;
+        let contrast = within("contrast", settings.contrast, -50.0, 50.0, "%")? / 100.0;
+        let angle = within("angle", settings.angle, -360.0, 360.0, "degrees")?;
+        let footprint = Footprint::of(stations.positions());
+        let mut size = || {
+            let reason = "about a fifth of the array's width, or four station spacings if that is more";
+            within("size", choices.choose("size", settings.size, footprint.feature_size(), reason), 0.01, 1e7, "m")
+        };
+        let placed = |pattern: fn(Point) -> f64, origin: Point, unit: f64, finest: f64| {
+            let east = Point::new(1.0 / unit, 0.0).rotated(angle);
+            Self {
+                shape: Shape::Pattern { pattern, origin, east, background, contrast },
+                finest_wavelength: finest * unit,
+            }
+        };
+        let centre = footprint.centre;
+        Ok(match settings.model {
+            ModelKind::Constant => placed(|_| 0.0, centre, 1.0, f64::INFINITY),
+            ModelKind::Checkerboard => placed(checkerboard, Point::default(), size()?, 1.0),
+            ModelKind::Lens => placed(|point| -bell(point.length(), 1.0), centre, size()?, WAVELENGTH_PER_WIDTH),
+            ModelKind::Channel => {
+                placed(|point| -meander(point, 0.4, 4.0, 0.5), centre, size()?, 0.5 * WAVELENGTH_PER_WIDTH)
+            }
+            ModelKind::Scene => placed(scene, centre, footprint.radius(), SCENE_CHANNEL_WIDTH * WAVELENGTH_PER_WIDTH),
+            ModelKind::Painted => {
+                let painting = Painting::new(&settings.strokes)?;
+                let finest_wavelength = painting.narrowest() * WAVELENGTH_PER_WIDTH;
+                Self { shape: Shape::Painted { painting, background }, finest_wavelength }
+            }
+        })
+    }
+
+    /// A model through the `velocity` (m/s) of each cell of `grid`. NaN cells take after their nearest neighbours.
+    pub fn from_field(grid: Grid, velocity: &[f32]) -> Result<Self> {
+        let known = || velocity.iter().filter(|value| !value.is_nan());
+        if grid.columns.checked_mul(grid.rows) != Some(velocity.len()) || known().next().is_none() {
+            return Err(Error::invalid("The map has no velocities to use as a model. Make a map with resolved cells."));
+        }
+        within("cell size of the model", grid.step, 1e-3, 1e7, "m")?;
+        for &value in known() {
+            within("velocity in the model", value.into(), 1.0, 1e5, "m/s")?;
+        }
+        let mut log_velocity: Vec<f64> = velocity.iter().map(|&value| libm::log(value.into())).collect();
+        fill_gaps(&grid, &mut log_velocity);
+        // Tomographic maps are smooth over several cells.
+        Ok(Self { shape: Shape::Sampled { grid, log_velocity }, finest_wavelength: 8.0 * grid.step })
+    }
+
+    /// Metres per second on the ground.
+    pub fn velocity(&self, point: Point) -> f64 {
+        match &self.shape {
+            Shape::Pattern { pattern, origin, east, background, contrast } => {
+                let offset = point - *origin;
+                background * (1.0 + contrast * pattern(Point::new(east.dot(offset), east.cross(offset))))
+            }
+            Shape::Painted { painting, background } => background * (1.0 + painting.change(point)),
+            Shape::Sampled { grid, log_velocity } => {
+                libm::exp(cubic_stencil(grid, point).iter().map(|&(cell, weight)| weight * log_velocity[cell]).sum())
+            }
+        }
+    }
+
+    /// The velocity at the centre of each cell.
+    pub fn field(&self, grid: &Grid) -> Vec<f32> {
+        (0..grid.cell_count()).into_par_iter().map(|cell| self.velocity(grid.centre(cell)) as f32).collect()
+    }
+
+    /// The wavelength (m) of the checkerboard that has detail as fine as this model's; infinite if it has none.
+    pub(super) fn finest_wavelength(&self) -> f64 {
+        self.finest_wavelength
+    }
+}
+
+fn checkerboard(point: Point) -> f64 {
+    libm::cos(TAU * point.x) * libm::cos(TAU * point.y)
+}
+
+/// A ridge of height 1 that winds along the y axis.
+fn meander(point: Point, swing: f64, wavelength: f64, width: f64) -> f64 {
+    let (sin, cos) = libm::sincos(TAU * point.y / wavelength);
+    let slope = swing * TAU / wavelength * cos;
+    bell((point.x - swing * sin) / (1.0 + slope * slope).sqrt(), width)
+}
+
+/// Lengths are in array radii. Each feature covers those before it, which keeps the result from -1 to 1.
+fn scene(point: Point) -> f64 {
+    let from = |x: f64, y: f64, degrees: f64| (point - Point::new(x, y)).rotated(-degrees);
+    let dome = from(0.0, 0.05, -30.0);
+    let features = [
+        (1.0, bell(libm::hypot(dome.x, dome.y / 1.5), 0.6)),
+        (-1.0, bell(from(-0.36, 0.42, 0.0).length(), 0.26)),
+        (-0.9, meander(from(0.2, -0.55, 65.0), 0.1, 1.1, 1.4 * SCENE_CHANNEL_WIDTH)),
+        (-0.7, meander(from(0.42, 0.2, -20.0), 0.07, 0.8, SCENE_CHANNEL_WIDTH)),
+    ];
+    features.iter().fold(0.0, |under, (value, weight)| under + (value - under) * weight)
+}
