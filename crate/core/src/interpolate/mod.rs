@@ -1,1 +1,17 @@
 //! Surfaces through scattered values.
+
+mod cholesky;
+mod cover;
+mod cross_validation;
+mod kernel;
+mod patch;
+mod spline;
+mod surface;
+mod tiling;
+
+pub use cover::Triangles;
+pub use cross_validation::{Neighbourhood, best_damping};
+pub use kernel::{Derivative, Kernel, KernelTable};
+pub use patch::{Patch, PatchScratch};
+pub use surface::Surface;
+pub use tiling::{Tile, tiles};

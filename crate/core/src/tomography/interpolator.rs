@@ -1,0 +1,110 @@
+//! Chooses the splines that carry each source's times and amplitudes onto the grid.
+
+use super::gather::Gather;
+use super::local_surface::{LocalSurfaces, Smoother, amplitude_residual, time_residual};
+use super::noise::cross_validate;
+use super::paper_surface::{MAX_RECEIVERS, PaperSurfaces};
+use super::selection::Selection;
+use super::wavefront::{Surfaces, WaveCell};
+use super::{Method, Problem, Wave, paper};
+use crate::interpolate::Kernel;
+use crate::job::{Error, Monitor, Result};
+use crate::settings::{Choices, Preset};
+use std::f64::consts::TAU;
+
+pub(super) enum Interpolator {
+    Local(LocalSurfaces),
+    Paper(PaperSurfaces),
+}
+
+impl Interpolator {
+    pub fn new(problem: &Problem, selection: &Selection, choices: &mut Choices, monitor: &dyn Monitor) -> Result<Self> {
+        match problem.preset {
+            Preset::Auto => local(problem, selection, choices, monitor).map(Self::Local),
+            Preset::Mordret2013 => whole(problem, selection, choices).map(Self::Paper),
+        }
+    }
+
+    pub fn wavefront(&self, wave: &Wave, gather: &Gather, surfaces: Option<&mut Surfaces>) -> Vec<WaveCell> {
+        match self {
+            Self::Local(splines) => splines.wavefront(wave, gather, surfaces),
+            Self::Paper(splines) => splines.wavefront(wave, gather, surfaces).unwrap_or_default(),
+        }
+    }
+}
+
+fn tension_length(Problem { site, settings, .. }: &Problem, choices: &mut Choices) -> f64 {
+    choices.choose("tension_length", settings.tension_length, site.grid.step, "the grid step, as in GMT")
+}
+
+fn local(
+    problem: &Problem,
+    selection: &Selection,
+    choices: &mut Choices,
+    monitor: &dyn Monitor,
+) -> Result<LocalSurfaces> {
+    let Problem { stations, site, settings, .. } = *problem;
+    let gathers = selection.source_gathers();
+    let tension = choices.choose("tension", settings.tension, 0.0, "none is needed once the cone is subtracted");
+    let kernel =
+        if tension > 0.0 { Kernel::in_tension(tension, tension_length(problem, choices)) } else { Kernel::ThinPlate };
+    let (mut time, error) = cross_validate(stations, site, &gathers, kernel, |gather| {
+        let (_, slowness) = gather.line();
+        gather.kept().map(|arrival| time_residual(arrival, slowness)).collect()
+    });
+    let reason = format!("best predicts left-out times, to {:.1} ms on average", error * 1e3);
+    time.wavelength = choices.choose("smoothing", settings.smoothing, time.wavelength, reason);
+    let amplitude = (settings.method == Method::Helmholtz).then(|| {
+        let residuals = |gather: &Gather| gather.kept().map(amplitude_residual).collect();
+        let (best, error) = cross_validate(stations, site, &gathers, Kernel::ThirdOrder, residuals);
+        let reason = format!("best predicts left-out amplitudes, to {:.1}% on average", error * 100.0);
+        Smoother {
+            wavelength: choices.choose("amplitude_smoothing", settings.amplitude_smoothing, best.wavelength, reason),
+            ..best
+        }
+    });
+    let max_gap =
+        choices.choose("max_gap", settings.max_gap, site.bridged_gap(), "bridges one missing station or cable");
+
+    let mut arrivals = vec![0u32; stations.len()];
+    gathers.iter().flat_map(|gather| gather.kept()).for_each(|arrival| arrivals[arrival.receiver() as usize] += 1);
+    let mut receivers: Vec<u32> =
+        (0..stations.len() as u32).filter(|&station| arrivals[station as usize] > 0).collect();
+    receivers.sort_by(|&a, &b| {
+        let (first, second) = (stations.position(a), stations.position(b));
+        arrivals[b as usize]
+            .cmp(&arrivals[a as usize])
+            .then(first.x.total_cmp(&second.x))
+            .then(first.y.total_cmp(&second.y))
+    });
+    LocalSurfaces::new(stations, site, &receivers, max_gap, (time, amplitude), monitor)
+}
+
+fn whole(problem: &Problem, selection: &Selection, choices: &mut Choices) -> Result<PaperSurfaces> {
+    let Problem { site, settings, picks, .. } = *problem;
+    let largest = selection.source_gathers().iter().map(|gather| gather.0.len()).max().unwrap_or(0);
+    if largest > MAX_RECEIVERS {
+        return Err(Error::invalid(format!(
+            "At {} s a source has {largest} receivers, and the preset mordret2013 takes at most {MAX_RECEIVERS}. \
+             Use the preset auto, or lower `max_distance`.",
+            picks.period
+        )));
+    }
+    let tension =
+        (choices.choose("tension", settings.tension, paper::TENSION, paper::REASON), tension_length(problem, choices));
+    let time = choices.choose("smoothing", settings.smoothing, 0.0, paper::REASON);
+    let amplitude = (settings.method == Method::Helmholtz).then(|| {
+        let damping = (1.0 / paper::AMPLITUDE_FIT_WEIGHT - 1.0) * site.grid.step.powi(2);
+        let wavelength = TAU * (damping / site.density()).sqrt().sqrt();
+        choices.choose(
+            "amplitude_smoothing",
+            settings.amplitude_smoothing,
+            wavelength,
+            "the paper's 0.5, with lengths in grid steps",
+        )
+    });
+    let distances = selection.distances.clone();
+    let max_gap =
+        choices.choose("max_gap", settings.max_gap, 2.0 * distances.end(), "no limit, as in Mordret et al. (2013)");
+    Ok(PaperSurfaces::new(site, tension, (time, amplitude), distances, max_gap))
+}

@@ -1,0 +1,66 @@
+//! The parameters of the map stage.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Method {
+    /// Slowness is the gradient of the travel time.
+    #[default]
+    #[schemars(title = "Eikonal")]
+    Eikonal,
+    /// The same, corrected by the curvature of the amplitude.
+    #[schemars(title = "Helmholtz")]
+    Helmholtz,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct MapSettings {
+    /// Helmholtz tomography also uses amplitudes, and needs stations dense enough to see them curve.
+    #[schemars(title = "Method")]
+    pub method: Method,
+    /// The side of a map cell.
+    #[schemars(title = "Grid step", range(min = 0.001, max = 1e6), extend("unit" = "m"))]
+    pub grid: Option<f64>,
+    /// How many stations serve as virtual sources, spread evenly over the array.
+    #[schemars(title = "Virtual sources", range(min = 1, max = 50_000))]
+    pub sources: Option<u32>,
+    /// Receivers closer than this to a source are left out.
+    #[schemars(title = "Shortest distance", range(min = 0, max = 2e7), extend("unit" = "m"))]
+    pub min_distance: Option<f64>,
+    /// Receivers further than this from a source are left out.
+    #[schemars(title = "Longest distance", range(min = 0.001, max = 2e7), extend("unit" = "m"))]
+    pub max_distance: Option<f64>,
+    /// A source with fewer receivers than this is left out.
+    #[schemars(title = "Receivers per source", range(min = 4, max = 50_000))]
+    pub min_receivers: Option<u32>,
+    /// No surface is drawn between receivers further apart than this.
+    #[schemars(title = "Widest gap", range(min = 0.001, max = 2e7), extend("unit" = "m"))]
+    pub max_gap: Option<f64>,
+    /// Pulls the travel-time surface from a stiff plate (near 0) towards a membrane (near 1).
+    #[schemars(title = "Tension", range(min = 1e-6, max = 0.999))]
+    pub tension: Option<f64>,
+    /// The length that gives the tension its meaning.
+    #[schemars(title = "Tension length", range(min = 0.001, max = 1e7), extend("unit" = "m"))]
+    pub tension_length: Option<f64>,
+    /// Undulations of the travel time with this wavelength are halved; 0 passes through every time.
+    #[schemars(title = "Time smoothing", range(min = 0, max = 1e7), extend("unit" = "m"))]
+    pub smoothing: Option<f64>,
+    /// Undulations of the amplitude with this wavelength are halved.
+    #[schemars(title = "Amplitude smoothing", range(min = 0, max = 1e7), extend("unit" = "m"))]
+    pub amplitude_smoothing: Option<f64>,
+    /// Times and velocities further than this from their peers are left out.
+    #[schemars(title = "Outlier limit", range(min = 0.5, max = 1000), extend("unit" = "σ"))]
+    pub outlier_sigmas: Option<f64>,
+    /// A cell seen by fewer virtual sources than this stays empty.
+    #[schemars(title = "Sources per cell", range(min = 2, max = 50_000))]
+    pub min_sources: Option<u32>,
+    /// A cell less certain than this stays empty.
+    #[schemars(title = "Largest uncertainty", range(min = 0, max = 1e5), extend("unit" = "m/s"))]
+    pub max_sigma: Option<f64>,
+    /// Uses stations that are flagged for a clock, polarity or cycle fault.
+    #[schemars(title = "Keep flagged stations")]
+    pub keep_faulty: bool,
+}
