@@ -1,0 +1,35 @@
+//! The parts that figures of every workspace share.
+
+use phasefront_core::statistics::quantile;
+use phasefront_core::survey::{Grid, Stations};
+use phasefront_plot::{ColourScale, Map, Overlay, Palette};
+
+pub fn station_dots(stations: &Stations) -> Overlay {
+    let names = (0..stations.len() as u32).map(|station| stations.name(station).to_owned()).collect();
+    Overlay::Stations { positions: stations.positions().to_vec(), names }
+}
+
+/// A field under the stations.
+pub fn field_map(stations: &Stations, grid: Grid, values: Vec<f32>, scale: ColourScale) -> Map {
+    Map::new(stations.frame()).field(grid, values, scale).with(station_dots(stations))
+}
+
+pub fn velocity_scale() -> ColourScale {
+    ColourScale::new("Phase velocity", "m/s", Palette::Velocity)
+}
+
+/// The 1st and 99th percentiles of the values that are numbers.
+pub fn usual_range(values: &[f32]) -> [f64; 2] {
+    let mut known: Vec<f64> = values.iter().filter(|value| value.is_finite()).map(|&value| value.into()).collect();
+    [0.01, 0.99].map(|fraction| quantile(&mut known, fraction))
+}
+
+/// The usual range in words, for a figure's summary.
+pub fn describe_range(values: &[f32], unit: &str) -> String {
+    let [low, high] = usual_range(values);
+    if low.is_nan() {
+        return "No cell has a value.".into();
+    }
+    let decimals = (2.0 - low.abs().max(high.abs()).log10().floor()).clamp(0.0, 4.0) as usize;
+    format!("Most cells lie between {low:.decimals$} and {high:.decimals$} {unit}.")
+}

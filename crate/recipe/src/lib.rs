@@ -1,0 +1,17 @@
+//! Recipes, and the code that runs them for the page and the command line alike.
+//!
+//! This crate is internal: only the command line, the recipes and the tables are stable.
+
+pub mod experiment;
+mod figures;
+pub mod mapping;
+mod protocol;
+mod recipe;
+mod session;
+pub mod settings;
+mod view;
+
+pub use protocol::{Download, Host, Reply, Request, schema};
+pub use recipe::{Job, Recipe};
+pub use session::Session;
+pub use view::{Panel, Stat, View};

@@ -1,0 +1,67 @@
+//! What the page asks of the engine, and what it gets back. The TypeScript types are generated from these.
+
+use crate::experiment::ExperimentRequest;
+use crate::{Recipe, View};
+use phasefront_core::{Error, Monitor, Result};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(tag = "type", rename_all = "camelCase")]
+pub enum Request {
+    Experiment(ExperimentRequest),
+    /// Checks the text of a recipe file and replies with the recipe.
+    ReadRecipe {
+        text: String,
+    },
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[serde(tag = "type", rename_all = "camelCase")]
+pub enum Reply {
+    View(View),
+    Download(Download),
+    Recipe { recipe: Box<Recipe> },
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema)]
+pub struct Download {
+    pub name: String,
+    pub media_type: String,
+    #[serde(with = "serde_bytes")]
+    #[schemars(with = "Vec<u8>", extend("tsType" = "Uint8Array<ArrayBuffer>"))]
+    pub bytes: Vec<u8>,
+}
+
+impl Download {
+    pub(crate) fn written(
+        name: &str,
+        media_type: &str,
+        write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>,
+    ) -> Result<Self> {
+        let mut bytes = Vec::new();
+        write(&mut bytes).map_err(|error| Error::invalid(format!("{name} could not be written: {error}")))?;
+        Ok(Self { name: name.into(), media_type: media_type.into(), bytes })
+    }
+}
+
+/// Whoever runs a job: the page's worker or the command line.
+pub trait Host: Monitor {
+    /// Offers a partial result. The host calls `make` only when it wants one.
+    fn preview(&self, make: &dyn Fn() -> Reply);
+}
+
+impl Host for phasefront_core::job::Unwatched {
+    fn preview(&self, _make: &dyn Fn() -> Reply) {}
+}
+
+/// One JSON Schema whose definitions hold every request, reply and settings struct.
+pub fn schema() -> serde_json::Value {
+    #[derive(JsonSchema)]
+    #[expect(dead_code, reason = "only its schema is used")]
+    struct Protocol {
+        request: Request,
+        reply: Reply,
+    }
+    schemars::schema_for!(Protocol).to_value()
+}

@@ -1,0 +1,20 @@
+//! The engine's state between requests, so that a changed setting reruns only the stages after it.
+
+use crate::experiment::Laboratory;
+use crate::{Host, Recipe, Reply, Request};
+use phasefront_core::Result;
+
+#[derive(Default)]
+pub struct Session {
+    laboratory: Laboratory,
+}
+
+impl Session {
+    /// A request that fails or is cancelled leaves the last finished results in place.
+    pub fn handle(&mut self, request: Request, host: &dyn Host) -> Result<Reply> {
+        match request {
+            Request::Experiment(request) => self.laboratory.handle(request, host),
+            Request::ReadRecipe { text } => Ok(Reply::Recipe { recipe: Box::new(Recipe::parse("The file", &text)?) }),
+        }
+    }
+}
