@@ -9,11 +9,21 @@ mod simulator;
 mod strokes;
 #[cfg(test)]
 mod tests;
+mod waves;
 
 pub use arrays::{ArraySettings, Layout};
 pub use models::{Model, ModelKind, ModelSettings};
-pub use simulator::{Physics, SimulationSettings, Simulator};
+pub use simulator::{Physics, SimulationSettings, Simulator, SourceField};
 pub use strokes::{MAX_STROKE_POINTS, MAX_STROKES, Stroke};
+
+/// A wave at one place.
+#[derive(Clone, Copy, Debug)]
+struct Arrival {
+    /// Phase time (s).
+    time: f64,
+    /// 1 / sqrt(distance) in a constant medium.
+    amplitude: f64,
+}
 
 /// `value`, if it lies from `min` to `max`.
 fn within(name: &str, value: f64, min: f64, max: f64, unit: &str) -> crate::Result<f64> {

@@ -5,6 +5,7 @@ use super::sampled::{cubic_stencil, fill_gaps};
 use super::strokes::{Painting, Stroke, bell};
 use super::within;
 use crate::settings::Choices;
+use crate::statistics::mean;
 use crate::survey::{Grid, Point, Stations};
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -14,6 +15,8 @@ use std::f64::consts::TAU;
 
 /// A bell holds little detail finer than a cosine whose wavelength is this many of its widths.
 const WAVELENGTH_PER_WIDTH: f64 = 1.5;
+/// Far more than any real map spans at one period; the solvers' work grows with it.
+const MAX_VELOCITY_RATIO: f32 = 100.0;
 /// The width of the scene's narrowest channel, in array radii.
 const SCENE_CHANNEL_WIDTH: f64 = 0.11;
 
@@ -81,7 +84,7 @@ impl Default for ModelSettings {
 #[derive(Clone, Debug)]
 pub struct Model {
     shape: Shape,
-    /// See [`Model::finest_wavelength`].
+    velocities: [f64; 3],
     finest_wavelength: f64,
 }
 
@@ -110,7 +113,8 @@ impl Model {
     /// The model of `settings`, placed on `stations`. Its size, if it has one, is recorded in `choices`.
     pub fn new(settings: &ModelSettings, stations: &Stations, choices: &mut Choices) -> Result<Self> {
         let background = within("velocity", settings.velocity, 10.0, 20000.0, "m/s")?;
-        let contrast = within("contrast", settings.contrast, -50.0, 50.0, "%")? / 100.0;
+        let percent = within("contrast", settings.contrast, -50.0, 50.0, "%")?;
+        let contrast = if settings.model == ModelKind::Constant { 0.0 } else { percent / 100.0 };
         let angle = within("angle", settings.angle, -360.0, 360.0, "degrees")?;
         let footprint = Footprint::of(stations.positions());
         let mut size = || {
@@ -121,6 +125,7 @@ impl Model {
             let east = Point::new(1.0 / unit, 0.0).rotated(angle);
             Self {
                 shape: Shape::Pattern { pattern, origin, east, background, contrast },
+                velocities: [-contrast.abs(), 0.0, contrast.abs()].map(|change| background * (1.0 + change)),
                 finest_wavelength: finest * unit,
             }
         };
@@ -136,7 +141,9 @@ impl Model {
             ModelKind::Painted => {
                 let painting = Painting::new(&settings.strokes)?;
                 let finest_wavelength = painting.narrowest() * WAVELENGTH_PER_WIDTH;
-                Self { shape: Shape::Painted { painting, background }, finest_wavelength }
+                let (least, greatest) = painting.extremes();
+                let velocities = [least, 0.0, greatest].map(|change| background * (1.0 + change));
+                Self { shape: Shape::Painted { painting, background }, velocities, finest_wavelength }
             }
         })
     }
@@ -148,13 +155,18 @@ impl Model {
             return Err(Error::invalid("The map has no velocities to use as a model. Make a map with resolved cells."));
         }
         within("cell size of the model", grid.step, 1e-3, 1e7, "m")?;
-        for &value in known() {
-            within("velocity in the model", value.into(), 1.0, 1e5, "m/s")?;
+        let (least, greatest) = (known().fold(f32::INFINITY, |a, &b| a.min(b)), known().fold(0.0, |a, &b| b.max(a)));
+        if !(least > 0.0 && greatest / least <= MAX_VELOCITY_RATIO) {
+            return Err(Error::invalid(format!(
+                "The map's velocities run from {least} to {greatest} m/s. To serve as a model they must be positive \
+                 and within a factor of {MAX_VELOCITY_RATIO}: reject its outlying cells."
+            )));
         }
         let mut log_velocity: Vec<f64> = velocity.iter().map(|&value| libm::log(value.into())).collect();
         fill_gaps(&grid, &mut log_velocity);
+        let velocities = [least.into(), libm::exp(mean(&log_velocity)), greatest.into()];
         // Tomographic maps are smooth over several cells.
-        Ok(Self { shape: Shape::Sampled { grid, log_velocity }, finest_wavelength: 8.0 * grid.step })
+        Ok(Self { shape: Shape::Sampled { grid, log_velocity }, velocities, finest_wavelength: 8.0 * grid.step })
     }
 
     /// Metres per second on the ground.
@@ -174,6 +186,11 @@ impl Model {
     /// The velocity at the centre of each cell.
     pub fn field(&self, grid: &Grid) -> Vec<f32> {
         (0..grid.cell_count()).into_par_iter().map(|cell| self.velocity(grid.centre(cell)) as f32).collect()
+    }
+
+    /// The least, background and greatest velocity (m/s). A field may overshoot them slightly between its cells.
+    pub(super) fn velocities(&self) -> [f64; 3] {
+        self.velocities
     }
 
     /// The wavelength (m) of the checkerboard that has detail as fine as this model's; infinite if it has none.

@@ -63,6 +63,12 @@ impl Painting {
         })
     }
 
+    /// The least and the greatest that [`Painting::change`] can be.
+    pub fn extremes(&self) -> (f64, f64) {
+        let changes = self.0.iter().map(|(stroke, _)| stroke.change / 100.0);
+        (changes.clone().fold(0.0, f64::min), changes.fold(0.0, f64::max))
+    }
+
     /// Infinite for a blank painting.
     pub fn narrowest(&self) -> f64 {
         self.0.iter().map(|(stroke, _)| stroke.width).fold(f64::INFINITY, f64::min)

@@ -1,4 +1,5 @@
 mod rays;
+mod waves;
 
 use super::*;
 use crate::settings::Choices;
