@@ -1,0 +1,30 @@
+//! The files that Phasefront reads and writes. This crate is internal: only the formats themselves are stable.
+//!
+//! An import has two passes. [`scan`] recognises every file by its content and returns a [`Catalog`], which keeps
+//! a few bytes for each correlation. [`stream`] then decodes the waveforms in batches, and [`fetch`] a chosen few.
+
+mod bytes;
+mod container;
+mod import;
+mod input;
+pub mod limits;
+#[cfg(not(target_arch = "wasm32"))]
+mod native;
+mod read;
+mod report;
+mod sac_header;
+mod segy_header;
+mod settings;
+mod text;
+mod write;
+
+pub use import::{Catalog, Selection, fetch, scan, stream};
+pub use input::{Input, MemoryInput, ReadSeek, sha256};
+#[cfg(not(target_arch = "wasm32"))]
+pub use native::FileInput;
+pub use report::{Assumption, Count, ImportReport, Question, Skipped};
+pub use settings::{CoordinateUnits, DecimalMark, ImportSettings, VelocityKind, VelocityUnit, Wave, ZeroLag};
+pub use write::{
+    ExtraColumn, SegyWriter, ZipWriter, write_geotiff, write_map_csv, write_netcdf, write_picks_csv, write_sac,
+    write_stations_csv,
+};

@@ -1,0 +1,109 @@
+//! What an import found, for the user to review.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// Lists stop here, so that a million bad files cannot fill the memory or the page.
+const MAX_SKIPPED: usize = 2_000;
+const MAX_SENTENCES: usize = 100;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct ImportReport {
+    pub stations: usize,
+    /// Whether the stations have longitudes and latitudes.
+    pub geographic: bool,
+    /// Usable correlations of the chosen component.
+    pub correlations: usize,
+    /// The chosen component, if there are correlations.
+    pub component: Option<String>,
+    /// Phase times taken from tables, over all periods.
+    pub travel_times: usize,
+    /// The periods of those times (s), ascending.
+    pub periods: Vec<f64>,
+    /// Files per format.
+    pub formats: Vec<Count>,
+    /// Correlations per component, chosen or not.
+    pub components: Vec<Count>,
+    /// Correlations and times that were read but are not used, per reason.
+    pub left_out: Vec<Count>,
+    pub assumptions: Vec<Assumption>,
+    /// Until these are answered, data are missing or may be misread: do not run.
+    pub questions: Vec<Question>,
+    /// The first of the skipped files and rows.
+    pub skipped: Vec<Skipped>,
+    pub skipped_total: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Count {
+    pub name: String,
+    pub count: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Assumption {
+    /// Whole sentences.
+    pub text: String,
+    /// The import setting that changes it, if one does.
+    pub setting: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Question {
+    /// Whole sentences, which name the first file that raised the question.
+    pub text: String,
+    /// The import setting that answers it.
+    pub setting: String,
+    /// Values of that setting; empty when it takes a number.
+    pub options: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Skipped {
+    pub file: String,
+    /// Whole sentences, to follow the file's name and a colon.
+    pub reason: String,
+}
+
+impl Question {
+    pub(crate) fn new(text: String, setting: &str, options: &[&str]) -> Self {
+        Self { text, setting: setting.into(), options: options.iter().map(|&option| option.into()).collect() }
+    }
+}
+
+impl ImportReport {
+    pub(crate) fn assume(&mut self, text: &str, setting: Option<&str>) {
+        if self.assumptions.len() < MAX_SENTENCES && self.assumptions.iter().all(|known| known.text != text) {
+            self.assumptions.push(Assumption { text: text.into(), setting: setting.map(Into::into) });
+        }
+    }
+
+    /// One answer serves every file, so each setting is asked for once.
+    pub(crate) fn ask(&mut self, question: Question) {
+        if self.questions.iter().all(|known| known.setting != question.setting) {
+            self.questions.push(question);
+        }
+    }
+
+    pub(crate) fn skip(&mut self, file: &str, reason: impl Into<String>) {
+        self.skipped_total += 1;
+        if self.skipped.len() < MAX_SKIPPED {
+            self.skipped.push(Skipped { file: file.into(), reason: reason.into() });
+        }
+    }
+}
+
+/// Adds to a tally, which stays sorted by name.
+pub(crate) fn tally(counts: &mut Vec<Count>, name: &str, count: usize) {
+    match counts.binary_search_by(|known| known.name.as_str().cmp(name)) {
+        Ok(index) => counts[index].count += count,
+        Err(index) if count > 0 => counts.insert(index, Count { name: name.into(), count }),
+        Err(_) => {}
+    }
+}
+
+/// The first few of `names`, for a sentence.
+pub(crate) fn some_of(names: &[impl AsRef<str>]) -> String {
+    let shown = names.iter().take(5).map(AsRef::as_ref).collect::<Vec<_>>().join(", ");
+    if names.len() > 5 { format!("{shown} and {} more", names.len() - 5) } else { shown }
+}

@@ -1,0 +1,108 @@
+//! The tables of stations, measurements and maps. Every number reads back exactly.
+
+use crate::text::is_formula;
+use phasefront_core::survey::{Frame, PeriodPicks, Stations, VelocityMap};
+use rayon::prelude::*;
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+
+/// More values for the cells of maps, such as `true_m_s`.
+pub struct ExtraColumn<'a> {
+    pub name: &'a str,
+    /// For each map, a value for each cell of its grid.
+    pub values: Vec<&'a [f32]>,
+}
+
+/// Empty unless finite.
+struct Number<T>(T);
+
+impl<T: Copy + Into<f64> + Display + fmt::LowerExp> Display for Number<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.into().abs() {
+            size if !size.is_finite() => Ok(()),
+            0.0 => formatter.write_str("0"),
+            1e-5..1e15 => write!(formatter, "{}", self.0),
+            _ => write!(formatter, "{:e}", self.0),
+        }
+    }
+}
+
+/// Quoted where needed, and behind an apostrophe if a spreadsheet would run it.
+fn cell(text: &str) -> String {
+    let guarded = if is_formula(text) { format!("'{text}") } else { text.into() };
+    if guarded.contains([',', ';', '\t', '"', '\n', '\r']) || guarded.starts_with('#') {
+        return format!("\"{}\"", guarded.replace('"', "\"\""));
+    }
+    guarded
+}
+
+fn name_cells(stations: &Stations) -> Vec<String> {
+    (0..stations.len() as u32).map(|station| cell(stations.name(station))).collect()
+}
+
+/// `name,lon,lat` or `name,x_m,y_m`.
+pub fn write_stations_csv(mut out: impl Write, stations: &Stations) -> io::Result<()> {
+    writeln!(out, "name,{}", if *stations.frame() == Frame::Local { "x_m,y_m" } else { "lon,lat" })?;
+    for (station, name) in (0..).zip(name_cells(stations)) {
+        let point = stations.position(station);
+        let (first, second) = stations.lon_lat(station).map_or((point.x, point.y), |place| (place.lon, place.lat));
+        writeln!(out, "{name},{},{}", Number(first), Number(second))?;
+    }
+    Ok(())
+}
+
+/// The output of `measure`: every pick, kept or not.
+pub fn write_picks_csv(mut out: impl Write, stations: &Stations, periods: &[PeriodPicks]) -> io::Result<()> {
+    writeln!(out, "source,receiver,period_s,distance_m,time_s,amplitude,snr,status")?;
+    let names = name_cells(stations);
+    for PeriodPicks { period, picks } in periods {
+        for batch in picks.chunks(1 << 16) {
+            let blocks = batch.par_chunks(1 << 10).map(|block| {
+                let mut text = Vec::with_capacity(80 * block.len());
+                for pick in block {
+                    let (source, receiver) = (&names[pick.source as usize], &names[pick.receiver as usize]);
+                    let distance = (stations.distance(pick.source, pick.receiver) * 1e4).round() / 1e4;
+                    let [time, amplitude, snr] = [pick.time, pick.amplitude, pick.snr].map(Number);
+                    writeln!(
+                        text,
+                        "{source},{receiver},{period},{distance},{time},{amplitude},{snr},{}",
+                        pick.status.name()
+                    )?;
+                }
+                Ok(text)
+            });
+            blocks.collect::<io::Result<Vec<_>>>()?.iter().try_for_each(|text| out.write_all(text))?;
+        }
+    }
+    Ok(())
+}
+
+/// The resolved cells of each map. `lon` and `lat` are empty in a local frame.
+pub fn write_map_csv(
+    mut out: impl Write,
+    maps: &[VelocityMap],
+    frame: &Frame,
+    extras: &[ExtraColumn],
+) -> io::Result<()> {
+    write!(out, "period_s,x_m,y_m,lon,lat,velocity_m_s,sigma_m_s,count")?;
+    extras.iter().try_for_each(|extra| write!(out, ",{}", cell(extra.name)))?;
+    writeln!(out)?;
+    // To a micrometre and a tenth of a millimetre, which hides the rounding of sums.
+    let rounded = |value: f64, scale: f64| Number((value * scale).round() / scale);
+    for (index, map) in maps.iter().enumerate() {
+        for cell in map.resolved_cells().filter(|&cell| map.velocity[cell].is_finite()) {
+            let centre = map.grid.centre(cell);
+            let (lon, lat) = frame.lon_lat(centre).map_or((f64::NAN, f64::NAN), |place| (place.lon, place.lat));
+            let [x, y, lon, lat] =
+                [rounded(centre.x, 1e6), rounded(centre.y, 1e6), rounded(lon, 1e9), rounded(lat, 1e9)];
+            let [velocity, sigma] = [map.velocity[cell], map.sigma[cell]].map(Number);
+            write!(out, "{},{x},{y},{lon},{lat},{velocity},{sigma},{}", map.period, map.count[cell])?;
+            for extra in extras {
+                let value = extra.values.get(index).and_then(|values| values.get(cell));
+                write!(out, ",{}", Number(value.copied().unwrap_or(f32::NAN)))?;
+            }
+            writeln!(out)?;
+        }
+    }
+    Ok(())
+}

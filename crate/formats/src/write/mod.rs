@@ -1,0 +1,21 @@
+//! One writer per format. Give each a buffered `Write`.
+
+mod csv;
+mod geotiff;
+mod netcdf;
+mod raster;
+mod sac;
+mod segy;
+mod zip;
+
+pub use csv::{ExtraColumn, write_map_csv, write_picks_csv, write_stations_csv};
+pub use geotiff::write_geotiff;
+pub use netcdf::write_netcdf;
+pub use sac::write_sac;
+pub use segy::SegyWriter;
+pub use zip::ZipWriter;
+
+/// The format cannot hold what it was given. `message` is whole sentences for the user.
+fn unfit(message: impl Into<String>) -> std::io::Error {
+    std::io::Error::new(std::io::ErrorKind::InvalidInput, message.into())
+}
