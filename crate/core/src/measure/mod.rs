@@ -1,1 +1,32 @@
-//! Phase times and amplitudes from correlations.
+//! Phase times and amplitudes from correlations. docs/measurement.md describes the method.
+//!
+//! [`Plan::derive`] learns what it needs from a sample of the correlations; a [`Measurer`] then takes all of them, a
+//! batch at a time, and resolves whole cycles when it finishes.
+
+mod arrivals;
+mod clocks;
+mod cycles;
+mod gauge;
+mod health;
+mod inspect;
+mod ladder;
+mod measurer;
+mod periods;
+mod plan;
+mod sample;
+mod settings;
+mod slant_stack;
+mod slowness_model;
+#[cfg(test)]
+mod tests;
+
+pub use health::{DirectionStrength, Quality};
+pub use inspect::{FrequencyTime, PairSteps, frequency_time, pair_steps};
+pub use measurer::{Measurements, Measurer};
+pub use plan::{AveragePoint, Plan, SAMPLE_SIZE};
+pub use settings::MeasureSettings;
+
+/// The part of `cycles` that is left after the nearest whole number, from -0.5 to 0.5.
+fn wrap(cycles: f64) -> f64 {
+    cycles - cycles.round()
+}

@@ -1,1 +1,9 @@
 //! Filters, tapers and spectra.
+
+mod fourier;
+mod sides;
+mod window;
+
+pub use fourier::{Envelope, Fourier, PassBand, Peak, fast_length};
+pub use sides::Sides;
+pub use window::Window;

@@ -71,6 +71,7 @@ statuses! {
     TooNear, "too_near", "the stations are too few wavelengths apart", Some("min_wavelengths");
     TooFar, "too_far", "the stations are too many wavelengths apart", Some("max_wavelengths");
     ShortTrace, "short_trace", "the correlation ends before the wave arrives", None;
+    Undersampled, "undersampled", "the correlation has too few samples in a period", None;
     LowSnr, "low_snr", "the signal is too weak against the noise", Some("min_snr");
     Asymmetric, "asymmetric", "the two sides of the correlation disagree", Some("max_asymmetry");
     AmbiguousCycle, "ambiguous_cycle", "no whole number of cycles fits the neighbouring pairs", Some("max_cycle_misfit");

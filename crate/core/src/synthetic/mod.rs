@@ -1,6 +1,7 @@
 //! Synthetic experiments: arrays, models and the waves that cross them.
 
 mod arrays;
+mod correlations;
 mod footprint;
 mod models;
 mod rays;
@@ -12,6 +13,7 @@ mod tests;
 mod waves;
 
 pub use arrays::{ArraySettings, Layout};
+pub use correlations::{CorrelationGenerator, NoiseField};
 pub use models::{Model, ModelKind, ModelSettings};
 pub use simulator::{Physics, SimulationSettings, Simulator, SourceField};
 pub use strokes::{MAX_STROKE_POINTS, MAX_STROKES, Stroke};
