@@ -1,3 +1,6 @@
+mod arrays;
+mod invariants;
+mod models;
 mod rays;
 mod waves;
 
@@ -36,4 +39,9 @@ fn rms(errors: &[f64]) -> f64 {
 
 fn sites(stations: &Stations, receivers: &[u32]) -> Vec<Point> {
     receivers.iter().map(|&receiver| stations.position(receiver)).collect()
+}
+
+fn moved(stations: &Stations, to: impl Fn(Point) -> Point) -> Stations {
+    let station = |station: u32| (stations.name(station).into(), to(stations.position(station)));
+    Stations::local((0..stations.len() as u32).map(station).collect()).unwrap()
 }
