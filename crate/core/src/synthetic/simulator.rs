@@ -13,8 +13,8 @@ use std::sync::{Mutex, PoisonError};
 
 /// Allows for a caller who measures the reach in another way, as along the sphere.
 const REACH_ALLOWANCE: f64 = 1.01;
-/// The most points that the waves of one experiment may transform: about two minutes' work for one core.
-const MAX_WORK: f64 = 6e9;
+/// The most points that the waves of one experiment may transform: one to two minutes' work for one core.
+const MAX_WORK: f64 = 2e9;
 /// A displayed field's cells per wavelength, the limits on its cells across, and its greatest radius in wavelengths.
 const DISPLAY_CELLS_PER_WAVELENGTH: f64 = 16.0;
 const MIN_DISPLAY_CELLS: f64 = 120.0;

@@ -21,11 +21,11 @@ const NODES_PER_WAVELENGTH: f64 = 4.0;
 /// In wavelengths: how far the model continues beyond the receivers, and over what distance it then fades.
 const MARGIN: f64 = 0.75;
 const FADE: f64 = 1.75;
-/// The largest window: about 25 MB for each thread.
+/// The largest window: about 20 MB for each thread.
 const MAX_NODES: f64 = 2.5e5;
 const MAX_NODES_ACROSS: f64 = 769.0;
 /// The most points that one source may transform, over all its convolutions: several seconds' work.
-const MAX_SOURCE_WORK: usize = 300_000_000;
+const MAX_SOURCE_WORK: usize = 150_000_000;
 
 /// What the sources of one model and period share.
 pub(super) struct Waves {
