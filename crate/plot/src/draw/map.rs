@@ -30,7 +30,8 @@ fn extent(map: &Map) -> Bounds {
         let points: Vec<Point> = points.iter().copied().filter(|point| point.length().is_finite()).collect();
         if !points.is_empty() {
             let bounds = Bounds::around(&points);
-            let bounds = bounds.padded(0.025 * bounds.size().length());
+            // A field should reach the frame; dots alone need room round them.
+            let bounds = bounds.padded(if map.field.is_some() { 0.0 } else { 0.025 * bounds.size().length() });
             corners.extend([bounds.min, bounds.max]);
         }
     }
