@@ -1,0 +1,195 @@
+/** The page's one way to compute: a queue of jobs for a worker, which is replaced if it is lost. */
+
+import { signal } from "@preact/signals";
+import type { Reply, Request } from "../generated/api";
+import { Connection } from "./connection";
+import type { Task, Update } from "./protocol";
+
+export type Status =
+  | { state: "idle"; message: string }
+  | { state: "running"; stage: string; fraction: number; secondsLeft?: number }
+  | { state: "done"; seconds: number }
+  | { state: "error"; message: string };
+
+export interface Threads {
+  count: number;
+  /** Why there is only one, if the pool could not be used. */
+  fallback?: string;
+}
+
+export type ReplyOf<Type extends Reply["type"]> = Extract<Reply, { type: Type }>;
+
+export interface JobOptions<Type extends Reply["type"]> {
+  onPreview?: (reply: ReplyOf<Type>) => void;
+  /** Cancels this job alone, as when a newer one replaces it. */
+  signal?: AbortSignal;
+}
+
+/** The tasks that bring back a workspace's state before `next`; nothing if `next` is not that workspace's concern. */
+export type Restorer = (next: Task) => Task[] | undefined;
+
+const MOST_THREADS = 16;
+
+/** `?threads=N` in the address overrides the number of cores. */
+function wantedThreads(): number {
+  const asked = Number(new URLSearchParams(location.search).get("threads"));
+  return Math.min(Number.isInteger(asked) && asked > 0 ? asked : navigator.hardwareConcurrency || 2, MOST_THREADS);
+}
+
+export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
+
+function crashMessage(cause: string): string {
+  // A panic names its place in the source; a failed allocation is a bare trap.
+  return /RuntimeError.*unreachable|out of memory|capacity overflow/is.test(cause)
+    ? "The job ran out of memory. Try a coarser grid, or fewer stations or periods."
+    : `The job stopped because of a fault in Phasefront. You can run it again. Details for a report: ${cause}`;
+}
+
+class Engine {
+  readonly status = signal<Status>({ state: "idle", message: "Ready" });
+  /** Unknown until the worker has started. */
+  readonly threads = signal<Threads | undefined>(undefined);
+  /** The peak size of the worker's WebAssembly memory, as of the last job. */
+  readonly memoryBytes = signal(0);
+
+  private connection: Connection | undefined;
+  private queue = Promise.resolve<Reply | undefined>(undefined);
+  private readonly jobs = new Set<AbortController>();
+  private readonly restorers: Restorer[] = [];
+  /** Those whose state the present worker lacks. */
+  private readonly unrestored = new Set<Restorer>();
+  /** What a new worker has still to do to regain the lost one's state. */
+  private owed: Task[] = [];
+
+  /** Resolves to the reply, or to nothing if the job was cancelled or failed; `status` then tells the user why. */
+  async run<Type extends Reply["type"]>(
+    request: Request,
+    expected: Type,
+    { onPreview, signal }: JobOptions<Type> = {},
+  ): Promise<ReplyOf<Type> | undefined> {
+    const isExpected = (reply: Reply): reply is ReplyOf<Type> => reply.type === expected;
+    const reply = await this.enqueue({ request }, signal, (preview) => {
+      if (isExpected(preview)) onPreview?.(preview);
+    });
+    if (reply && !isExpected(reply)) throw new TypeError(`Expected the reply ${expected}.`);
+    return reply;
+  }
+
+  /** Cancels the running job and all that wait. */
+  cancel(): void {
+    for (const job of this.jobs) job.abort();
+  }
+
+  /** A worker is lost in a crash, or by cancelling without shared memory. `restore` is then asked until it answers. */
+  onRestart(restore: Restorer): void {
+    this.restorers.push(restore);
+  }
+
+  private enqueue(task: Task, outer?: AbortSignal, onPreview?: (reply: Reply) => void): Promise<Reply | undefined> {
+    const job = new AbortController();
+    if (outer?.aborted) job.abort();
+    outer?.addEventListener("abort", () => job.abort(), { signal: job.signal });
+    if (this.jobs.size === 0) this.status.value = { state: "running", stage: "Starting", fraction: 0 };
+    this.jobs.add(job);
+    return (this.queue = this.queue.then(async () => {
+      const began = performance.now();
+      let reply: Reply | undefined;
+      let status: Status = { state: "idle", message: "Cancelled" };
+      try {
+        reply = await this.perform(task, job.signal, onPreview);
+        // A job that finished before it saw its cancellation has changed the session, so its reply counts.
+        if (reply ?? !job.signal.aborted) status = { state: "done", seconds: (performance.now() - began) / 1000 };
+      } catch (error) {
+        if (!job.signal.aborted) {
+          status = { state: "error", message: messageOf(error) };
+          // What waits may build on what failed, and would wipe the message.
+          this.cancel();
+        }
+      }
+      this.jobs.delete(job);
+      const keepsError = this.status.peek().state === "error" && job.signal.aborted;
+      if (status.state === "error" || (this.jobs.size === 0 && !keepsError)) this.status.value = status;
+      return reply;
+    }));
+  }
+
+  private async perform(task: Task, abort: AbortSignal, onPreview?: (reply: Reply) => void) {
+    const aborted = () => abort.aborted;
+    if (aborted()) return undefined;
+    this.status.value = { state: "running", stage: "Starting", fraction: 0 };
+    const connection = await this.connect();
+    const cancel = () => connection.cancel();
+    abort.addEventListener("abort", cancel);
+    try {
+      for (const restore of this.unrestored) {
+        const tasks = restore(task);
+        if (tasks) this.unrestored.delete(restore);
+        this.owed.push(...(tasks ?? []));
+      }
+      for (let owed = this.owed[0]; owed && !aborted(); owed = this.owed[0]) {
+        if ((await this.send(connection, owed, abort)).kind === "done") this.owed.shift();
+      }
+      if (aborted()) return undefined;
+      const outcome = await this.send(connection, task, abort, onPreview);
+      return outcome.kind === "done" ? outcome.reply : undefined;
+    } catch (error) {
+      // A restoration that failed once would fail before every job.
+      this.owed = [];
+      throw error;
+    } finally {
+      abort.removeEventListener("abort", cancel);
+    }
+  }
+
+  private async send(connection: Connection, task: Task, abort: AbortSignal, onPreview?: (reply: Reply) => void) {
+    const began = performance.now();
+    const outcome = await connection.send(task, (update: Update) => {
+      if (abort.aborted) return;
+      if (update.kind === "preview") {
+        onPreview?.(update.reply);
+        return;
+      }
+      const { stage, fraction } = update;
+      const seconds = (performance.now() - began) / 1000;
+      // The first moments say little about the pace.
+      const secondsLeft = seconds > 1 && fraction > 0.02 ? (seconds * (1 - fraction)) / fraction : undefined;
+      this.status.value = { state: "running", stage, fraction, secondsLeft };
+    });
+    this.memoryBytes.value = connection.memoryBytes;
+    if (outcome.kind === "refused") throw new Error(outcome.message);
+    if (outcome.kind === "crashed") throw new Error(crashMessage(outcome.message));
+    return outcome;
+  }
+
+  private async connect(): Promise<Connection> {
+    if (this.connection?.alive) return this.connection;
+    const isRestart = this.connection !== undefined;
+    this.connection = await this.open().catch((error: unknown) => {
+      throw new Error(`Phasefront could not start. Reload the page, or try a newer browser. ${messageOf(error)}`);
+    });
+    this.owed = [];
+    if (isRestart) for (const restore of this.restorers) this.unrestored.add(restore);
+    return this.connection;
+  }
+
+  private async open(): Promise<Connection> {
+    let fallback = self.crossOriginIsolated
+      ? this.threads.peek()?.fallback
+      : "This page is not cross-origin isolated, so the browser gives it no shared memory.";
+    if (fallback === undefined) {
+      try {
+        const count = wantedThreads();
+        const connection = await Connection.open("threaded", count);
+        this.threads.value = { count };
+        return connection;
+      } catch (error) {
+        fallback = `The browser could not start more (${messageOf(error)}).`;
+      }
+    }
+    const connection = await Connection.open("plain", 1);
+    this.threads.value = { count: 1, fallback };
+    return connection;
+  }
+}
+
+export const engine = new Engine();

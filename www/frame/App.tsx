@@ -1,0 +1,92 @@
+import { effect, useComputed } from "@preact/signals";
+import type { ComponentType } from "preact";
+import { useCallback, useState } from "preact/hooks";
+import { engine } from "../engine/engine";
+import type { NamedFile } from "../engine/protocol";
+import { Icon } from "../ui/Icon";
+import { Notice } from "../ui/Notice";
+import { FileIntake } from "./FileIntake";
+import type { Arrival } from "./files";
+import { StatusBar } from "./StatusBar";
+import { otherTheme, toggleTheme } from "./theme";
+
+export interface Workspace {
+  title: string;
+  /** Mounted only while it shows, so state that should last belongs in signals outside it. */
+  View: ComponentType;
+  /** Returns whether it takes these files. They are offered to each workspace in turn, and the taker comes into view. */
+  takeFiles?: (files: NamedFile[]) => boolean;
+}
+
+// What scripts and benchmarks read.
+effect(() => {
+  const { dataset } = document.documentElement;
+  dataset.state = engine.status.value.state;
+  dataset.memoryBytes = String(engine.memoryBytes.value);
+  if (engine.threads.value) dataset.threads = String(engine.threads.value.count);
+});
+
+function EngineNotices() {
+  const fallback = engine.threads.value?.fallback;
+  const error = useComputed(() => (engine.status.value.state === "error" ? engine.status.value.message : null)).value;
+  return (
+    <>
+      {fallback && <Notice kind="note">Running on one thread, which is slower. {fallback}</Notice>}
+      {error && <Notice kind="error">{error}</Notice>}
+    </>
+  );
+}
+
+const listed = (paths: string[]) =>
+  paths.slice(0, 3).join(", ") + (paths.length > 3 ? ` and ${paths.length - 3} more` : "");
+
+function problemWith({ files, unreadable }: Arrival): string | undefined {
+  if (unreadable.length === 0) return files.length === 0 ? "No files were found there." : undefined;
+  return `The browser could not open ${listed(unreadable)}. Check that you may read them.`;
+}
+
+/** The first workspace is the landing view. */
+export function App({ workspaces }: { workspaces: [Workspace, ...Workspace[]] }) {
+  const [current, setCurrent] = useState(workspaces[0]);
+  const [fileProblem, setFileProblem] = useState<string>();
+  const onArrival = useCallback(
+    (arrival: Arrival) => {
+      const { files } = arrival;
+      const taker = workspaces.find((workspace) => files.length > 0 && workspace.takeFiles?.(files));
+      if (taker) setCurrent(taker);
+      setFileProblem(
+        problemWith(arrival) ?? (taker ? undefined : `No workspace reads ${listed(files.map(({ path }) => path))}.`),
+      );
+    },
+    [workspaces],
+  );
+  return (
+    <>
+      <header class="masthead">
+        <h1>
+          <img src="icon.svg" alt="" />
+          <span>Phasefront</span>
+        </h1>
+        <nav aria-label="Workspaces">
+          {workspaces.map((workspace) => (
+            <button aria-current={workspace === current ? "page" : undefined} onClick={() => setCurrent(workspace)}>
+              {workspace.title}
+            </button>
+          ))}
+        </nav>
+        <FileIntake onArrival={onArrival} />
+        <button class="button bare" aria-label={`Switch to the ${otherTheme.value} theme`} onClick={toggleTheme}>
+          <Icon name={otherTheme.value} />
+        </button>
+      </header>
+      <div class="banners">
+        <EngineNotices />
+        {fileProblem && <Notice kind="warning">{fileProblem}</Notice>}
+      </div>
+      <main>
+        <current.View />
+      </main>
+      <StatusBar />
+    </>
+  );
+}

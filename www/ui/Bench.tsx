@@ -1,0 +1,23 @@
+import type { ComponentChildren } from "preact";
+
+interface Props {
+  controls: ComponentChildren;
+  /** The buttons that stay in sight below the controls. */
+  actions: ComponentChildren;
+  children: ComponentChildren;
+}
+
+/** A workspace's layout: a rail of controls beside the results, or below them on a phone. */
+export function Bench({ controls, actions, children }: Props) {
+  return (
+    <div class="bench">
+      <section class="results" aria-label="Results">
+        {children}
+      </section>
+      <section class="rail" aria-label="Settings">
+        <div class="rail-controls">{controls}</div>
+        <div class="rail-actions">{actions}</div>
+      </section>
+    </div>
+  );
+}
