@@ -59,14 +59,16 @@ test("it falls back when a thread of the pool traps", async ({ page, site }) => 
 test("running out of memory is explained, and the next run works", async ({ page, site }) => {
   const limit = `{
     const Memory = WebAssembly.Memory;
-    WebAssembly.Memory = function (options) { return new Memory({ ...options, maximum: 640 }); };
+    WebAssembly.Memory = function (options) { return new Memory({ ...options, maximum: 1600 }); };
   }`;
-  // 40 MB: enough for a few sources, but not for all.
+  // 100 MB: enough for the usual grid, but not for one with eleven times the cells.
   site.rewrite = (path, text) => (/\/worker-/.test(path) ? limit + text : text);
-  await page.goto("/?threads=2");
+  await openSmallExperiment(page);
+  await page.getByText("Tomography", { exact: true }).click();
+  await set(page, "Grid step", "15");
   await expectState(page, "error");
   await expect(page.getByRole("alert")).toContainText("ran out of memory");
-  await set(page, "Virtual sources", "30");
+  await button(page, "Reset Grid step to automatic").click();
   await expectState(page, "done");
   await expect(page.locator("html")).toHaveAttribute("data-threads", "2");
 });

@@ -18,7 +18,7 @@ pub fn draw(sheet: &mut Sheet, overlay: &Overlay, map: &Map, colours: Option<&Co
     };
     match overlay {
         Overlay::Stations { positions, .. } => {
-            let radius = radius(positions, if map.field.is_some() { 0.008 } else { 0.03 }).clamp(0.55, 2.6);
+            let radius = radius(positions, if map.field.is_some() { 0.012 } else { 0.03 }).clamp(0.55, 2.6);
             let roomy = radius > 1.3;
             let colour = faded(theme.text(), if roomy { 0.9 } else { 0.5 });
             let rim = roomy.then(|| faded(theme.paper(), 0.75));
