@@ -19,6 +19,7 @@ pub const STLA: usize = 31;
 pub const STLO: usize = 32;
 pub const EVLA: usize = 35;
 pub const EVLO: usize = 36;
+pub const EVDP: usize = 38;
 pub const MAG: usize = 39;
 pub const DIST: usize = 50;
 

@@ -154,7 +154,7 @@ impl Findings {
     }
 
     fn take_traces(&mut self, file: u32, first_slot: u32, path: &str, traces: &[Trace]) -> Result<()> {
-        let is_whole_file = first_slot == 0 && traces.len() == 1;
+        let (entries_before, mut last_flaw) = (self.entries.len(), None);
         for (slot, trace) in (first_slot..).zip(traces) {
             let pair = [self.mention(&trace.source, path)?, self.mention(&trace.receiver, path)?];
             let samples = &trace.waveform.samples;
@@ -170,9 +170,7 @@ impl Findings {
             };
             if let Some((kind, reason)) = flaw {
                 tally(&mut self.report.left_out, kind, 1);
-                if is_whole_file {
-                    self.report.skip(path, reason);
-                }
+                last_flaw = Some(reason);
                 continue;
             }
             if self.entries.len() == MAX_CORRELATIONS {
@@ -183,6 +181,12 @@ impl Findings {
             self.has_unlabelled_traces |= trace.component.is_none();
             self.longest_trace = self.longest_trace.max(samples.len());
             self.entries.push(Entry { file, slot, pair, component: trace.component.unwrap_or(*b"ZZ") });
+        }
+        // A file of one pair that gives nothing is named. Bad traces among many pairs are only counted.
+        let is_one_pair = first_slot == 0
+            && traces.iter().all(|trace| (&trace.source, &trace.receiver) == (&traces[0].source, &traces[0].receiver));
+        if let Some(reason) = last_flaw.filter(|_| is_one_pair && self.entries.len() == entries_before) {
+            self.report.skip(path, reason);
         }
         Ok(())
     }

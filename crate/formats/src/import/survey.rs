@@ -9,6 +9,7 @@ use crate::read::{Component, Position};
 use crate::report::{ImportReport, Question, some_of, tally};
 use crate::settings::ImportSettings;
 use phasefront_core::Result;
+use phasefront_core::statistics::median;
 use phasefront_core::survey::{Frame, SignalKind, Stations};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
@@ -20,6 +21,9 @@ pub fn assemble(mut findings: Findings, settings: &ImportSettings) -> Result<Cat
     picks::choose_series(&mut findings, settings);
     let (candidates, mut numbers) = locate(&mut findings);
     let geographic = keep_one_frame(&candidates, &mut numbers, &mut findings);
+    if geographic {
+        drop_strays(&candidates, &mut numbers, &mut findings);
+    }
 
     let mut has_data = vec![false; candidates.len()];
     let table_pairs = findings.time_tables.iter().flat_map(|(_, table, sites)| {
@@ -133,6 +137,29 @@ fn keep_one_frame(candidates: &[Station], numbers: &mut [Option<usize>], finding
     geographic
 }
 
+/// A few stations on another continent, as a header with zeros for coordinates gives, must not stop the rest.
+fn drop_strays(candidates: &[Station], numbers: &mut [Option<usize>], findings: &mut Findings) {
+    const FURTHEST: f64 = 4.5e6;
+    let places: Vec<[f64; 3]> =
+        numbers.iter().flatten().map(|&number| candidates[number].position.in_space()).collect();
+    let middle = [0, 1, 2].map(|axis| median(&mut places.iter().map(|place| place[axis]).collect::<Vec<_>>()));
+    let is_stray =
+        |place: &[f64; 3]| place.iter().zip(middle).map(|(a, b)| (a - b).powi(2)).sum::<f64>() > FURTHEST.powi(2);
+    if 4 * places.iter().filter(|place| is_stray(place)).count() > places.len() {
+        return;
+    }
+    for (number, mention) in numbers.iter_mut().zip(&findings.mentions) {
+        if let Some(stray) = number.take_if(|number| is_stray(&candidates[*number].position.in_space())) {
+            let reason = format!(
+                "Station {} is over {} km from the rest. Correct its coordinates.",
+                candidates[stray].name,
+                FURTHEST / 1e3
+            );
+            findings.report.skip(&mention.first_path, reason);
+        }
+    }
+}
+
 fn build<'a>(chosen: impl Iterator<Item = &'a Station>, geographic: bool) -> Result<Stations> {
     let mut chosen: Vec<&Station> = chosen.collect();
     chosen.sort_by_key(|station| &station.name);
@@ -146,7 +173,7 @@ fn build<'a>(chosen: impl Iterator<Item = &'a Station>, geographic: bool) -> Res
     if geographic && !places.is_empty() { Stations::geographic(places) } else { Stations::local(points) }
 }
 
-/// The stations with data, and those without that stand among them. Others in a table would only widen the map.
+/// The stations with data, and a few without that stand among them. More would misstate the array's size and spacing.
 fn choose_stations(
     candidates: &[Station],
     has_data: &[bool],
@@ -161,7 +188,7 @@ fn choose_stations(
     }
     let active = build(with_data(true), geographic)?;
     let bounds = active.bounds().padded(0.1 * active.bounds().size().length());
-    let (among, beyond): (Vec<&Station>, Vec<_>) =
+    let (mut among, mut beyond): (Vec<&Station>, Vec<_>) =
         with_data(false).partition(|station| match (station.position, active.frame()) {
             (Position::Degrees(place), Frame::Geographic(projection)) => {
                 bounds.distance_to(projection.forward(place)) == 0.0
@@ -169,7 +196,10 @@ fn choose_stations(
             (Position::Metres(point), Frame::Local) => bounds.distance_to(point) == 0.0,
             _ => false,
         });
-    for (idle, fate) in [(&among, ""), (&beyond, ", and lie outside the array, so they are left out")] {
+    if 4 * among.len() > active.len() {
+        beyond.append(&mut among);
+    }
+    for (idle, fate) in [(&among, ""), (&beyond, ", and are left out")] {
         if !idle.is_empty() {
             let names: Vec<&str> = idle.iter().map(|station| station.name.as_str()).collect();
             report.assume(&format!("These stations have no usable data{fate}: {}.", some_of(&names)), None);

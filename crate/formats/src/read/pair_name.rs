@@ -80,7 +80,8 @@ impl<'a> PairName<'a> {
 
 /// If `short` stands for `full`, whether `full` adds a network.
 fn completion(full: &str, short: &str) -> Option<bool> {
-    if full == short || (short.len() >= HEADER_NAME_BYTES && full.starts_with(short)) {
+    let next_letter = full.strip_prefix(short).and_then(|rest| rest.chars().next());
+    if full == short || next_letter.is_some_and(|letter| short.len() + letter.len_utf8() > HEADER_NAME_BYTES) {
         return Some(false);
     }
     let network = full.strip_suffix(short)?.strip_suffix(['.', '_'])?;

@@ -6,7 +6,7 @@ use super::{asdf, dsurftomo, miniseed, noisepy_store, path_table, segy, station_
 use crate::bytes::{Order, contains};
 use crate::container::Source;
 use crate::text::{self, Line, Lines, Role, Table};
-use std::io::{BufRead, Read};
+use std::io::Read;
 
 /// Formats are told from this much of a file.
 pub const HEAD_BYTES: usize = 8192;
@@ -103,7 +103,9 @@ impl Leaf {
 /// `head` is the start of what `reader` gives.
 pub fn read_text(reader: impl Read, head: &[u8], reading: &mut Reading) -> Outcome<Document> {
     let mut decoded = text::decoded(reader, head, reading.settings);
-    let start = decoded.fill_buf()?.trim_ascii_start();
+    let mut start = Vec::new();
+    decoded.by_ref().take(1024).read_to_end(&mut start)?;
+    let (decoded, start) = (start.chain(decoded), start.trim_ascii_start());
     if start.starts_with(b"<?xml") || (start.starts_with(b"<") && contains(start, "FDSNStationXML")) {
         return station_xml::read(decoded, reading);
     }

@@ -150,15 +150,17 @@ impl Sac {
             return refuse(SINGLE_STATION);
         }
         let has_event = begin > interval
+            || (begin < -interval && self.float(EVDP).is_some_and(|depth| depth > 0.0))
             || self.float(O).is_some_and(|origin| origin != 0.0)
             || self.float(MAG).is_some_and(|size| size > 0.0);
         if has_event && confirmed.is_none() && (begin + half_length).abs() > interval {
-            return refuse("It is the record of an event at one station, not a correlation of two.");
+            return refuse("Its header describes the record of an event at one station, not a correlation of two.");
         }
         let in_stacks = !has_source && path.contains("STACKS/");
         let is_msnoise = starts_at_zero && ((start + half_length).abs() <= interval || in_stacks);
         let is_msnoise_tomo = starts_at_zero
             && path.to_ascii_lowercase().ends_with("_sym.sac")
+            && confirmed != header_names
             && confirmed.is_some_and(|names| names.iter().all(|name| name.contains('_')));
         if is_msnoise_tomo {
             reading.assume("Files from msnoise-tomo cross their headers: kevnm is the station at stla, stlo.", None);

@@ -17,6 +17,8 @@ pub struct Layout {
     sample_count: usize,
     /// Microseconds, for traces that give none.
     interval: u16,
+    /// Microseconds, for all traces.
+    extended_interval: Option<f64>,
     /// Metres per unit of length, if the file says.
     length_unit: Option<f64>,
     /// Revision 0 and SU keep other things where revision 1 scales times.
@@ -86,6 +88,8 @@ impl Layout {
             format,
             sample_count: if in_trace == 0 { in_file } else { in_trace }.into(),
             interval: order.u16(head, FILE_INTERVAL),
+            extended_interval: Some(order.f64(head, EXTENDED_INTERVAL))
+                .filter(|&interval| head[REVISION] == 2 && interval > 0.0),
             length_unit: match order.u16(head, MEASUREMENT_SYSTEM) {
                 1 => Some(1.0),
                 2 => Some(0.3048),
@@ -104,6 +108,7 @@ impl Layout {
             format: IEEE_FLOAT,
             sample_count,
             interval,
+            extended_interval: None,
             length_unit: None,
             scales_times: false,
         };
@@ -137,8 +142,7 @@ impl Layout {
         }
     }
 
-    fn positions(&self, trace: &[u8], reading: &mut Reading) -> [Option<Position>; 2] {
-        let scalar = self.order.i16(trace, COORDINATE_SCALAR);
+    fn positions(&self, trace: &[u8], scalar: i16, reading: &mut Reading) -> [Option<Position>; 2] {
         let value = |index: usize| scaled(self.order.i32(trace, COORDINATES + 4 * index).into(), scalar);
         let (units, chosen) = (self.order.u16(trace, COORDINATE_UNITS), reading.settings.coordinate_units);
         if units == 0 && chosen.is_none() && self.length_unit.is_none() {
@@ -179,8 +183,18 @@ impl Layout {
                 Some(self.order.u16(trace, INTERVAL)).filter(|&interval| interval > 0).unwrap_or(self.interval);
             let time_scalar = if self.scales_times { self.order.i16(trace, TIME_SCALAR) } else { 1 };
             let first_lag = scaled(self.order.i16(trace, DELAY).into(), time_scalar) / 1e3;
-            let [source, receiver] = self.positions(trace, reading).map(|position| Site::new(None, position));
-            let waveform = reading.waveform(f64::from(interval) / 1e6, first_lag, self.samples(trace))?;
+            let scalar = self.order.i16(trace, COORDINATE_SCALAR);
+            if ![0, 1, 10, 100, 1000, 10_000].contains(&scalar.unsigned_abs()) {
+                return refuse(format!(
+                    "Its coordinate scalar, {scalar}, is not a power of ten. Correct the trace headers."
+                ));
+            }
+            let [source, receiver] = self.positions(trace, scalar, reading).map(|position| Site::new(None, position));
+            let waveform = reading.waveform(
+                self.extended_interval.unwrap_or(interval.into()) / 1e6,
+                first_lag,
+                self.samples(trace),
+            )?;
             Ok(Trace { source, receiver, component: by_name.or(self.component(trace)), waveform })
         });
         let traces = traces.collect::<Outcome<Vec<_>>>()?;

@@ -7,6 +7,7 @@ use crate::settings::{CoordinateUnits, DecimalMark};
 use crate::text::{Columns, Fields, Line, Lines, Role, SEPARATORS, Table, number};
 use phasefront_core::survey::{Bounds, Point};
 use std::collections::HashSet;
+use unicode_normalization::UnicodeNormalization;
 
 impl CoordinateUnits {
     pub(crate) fn position(self, first: f64, second: f64) -> Option<Position> {
@@ -76,7 +77,8 @@ pub fn read(table: &Table, has_header: bool, lines: &mut Lines, reading: &mut Re
             return refuse(format!("It has over {MAX_SITES} rows, which is the limit for a station table."));
         }
         Ok((|| {
-            let name = match (row.text(Role::Network), row.name(Role::Name)?) {
+            let network = row.text(Role::Network).nfkc().collect::<String>().to_uppercase();
+            let name = match (network, row.name(Role::Name)?) {
                 (_, name) if name.eq_ignore_ascii_case("total") => return Err("it is a total, not a station".into()),
                 (network, name) if network.is_empty() || name.starts_with(&format!("{network}.")) => name.into(),
                 (network, name) => format!("{network}.{name}"),

@@ -7,6 +7,7 @@ use crate::settings::{VelocityKind, Wave};
 use crate::text::{Columns, Line, Lines, Role, Row, Table};
 use phasefront_core::survey::{Pick, Status};
 use std::collections::HashMap;
+use unicode_normalization::UnicodeNormalization;
 
 /// The columns that can give the measurement, best first.
 const VALUES: [Role; 4] = [Role::Time, Role::Velocity, Role::GroupTime, Role::GroupVelocity];
@@ -46,6 +47,9 @@ struct Reader {
     has_names: bool,
     has_places: bool,
     has_status: bool,
+    /// Whether any column says what each row measures.
+    has_labels: bool,
+    unknown_status: Option<String>,
     /// Saves building a site for each of millions of rows.
     numbers_by_name: HashMap<String, u32>,
     times: TimeTable,
@@ -68,6 +72,8 @@ pub fn read(table: &Table, lines: &mut Lines, reading: &mut Reading) -> Outcome<
         has_names: has_names(columns),
         has_places: has_places(columns),
         has_status: columns.has(&[Role::Status]),
+        has_labels: [Role::Wave, Role::Kind, Role::Mode].iter().any(|&role| columns.has(&[role])),
+        unknown_status: None,
         numbers_by_name: HashMap::new(),
         times: TimeTable::default(),
     };
@@ -76,6 +82,9 @@ pub fn read(table: &Table, lines: &mut Lines, reading: &mut Reading) -> Outcome<
         Err(Problem::Row(problem)) => Ok(Err(problem)),
         Err(Problem::File(refusal)) => Err(refusal),
     })?;
+    if let Some(word) = reader.unknown_status {
+        reading.assume(format!("Only rows with the status kept are used. \"{word:.40}\" counts as rejected."), None);
+    }
     let mut times = reader.times;
     times.has_distance_unit = columns.get(Role::Distance).is_some_and(|column| column.unit.is_some());
     match (value, column.unit) {
@@ -95,7 +104,7 @@ impl Reader {
         if !is_measurement(period) {
             return Err(format!("its period, {period} s, is not above zero").into());
         }
-        let mut status = if self.has_status { status(row.text(Role::Status)) } else { Status::Kept };
+        let mut status = if self.has_status { self.status(row.text(Role::Status)) } else { Status::Kept };
         let value = row.optional(self.value)?;
         match value {
             None if status == Status::Kept => status = Status::Rejected,
@@ -106,7 +115,7 @@ impl Reader {
         }
         let single = |value: Option<f64>| value.map_or(f32::NAN, |value| value as f32);
         let (amplitude, snr) = (single(row.optional(Role::Amplitude)?), single(row.optional(Role::Snr)?));
-        let measured = self.measured(row)?;
+        let measured = if self.has_labels { self.measured(row)? } else { self.measured };
         let (source, receiver) = (self.site(row, ENDS[0])?, self.site(row, ENDS[1])?);
         if self.times.stated_distances.len() < 200
             && let Ok(Some(distance)) = row.optional(Role::Distance)
@@ -153,9 +162,12 @@ impl Reader {
         self.numbers_by_name.insert(name.into(), fresh);
         Ok(fresh)
     }
-}
 
-fn status(word: &str) -> Status {
-    let tidied = || Status::from_name(&word.trim_end_matches('.').to_lowercase().replace([' ', '-'], "_"));
-    Status::from_name(word).or_else(tidied).unwrap_or(Status::Rejected)
+    fn status(&mut self, word: &str) -> Status {
+        let tidied = || word.trim_end_matches('.').nfkc().collect::<String>().to_lowercase().replace([' ', '-'], "_");
+        Status::from_name(word).or_else(|| Status::from_name(&tidied())).unwrap_or_else(|| {
+            self.unknown_status.get_or_insert_with(|| word.into());
+            Status::Rejected
+        })
+    }
 }

@@ -35,8 +35,9 @@ impl Fields {
             if let Some(quoted) = rest.strip_prefix('"') {
                 rest = self.unquote(quoted);
             }
-            let split =
-                rest.split_once(|letter: char| letter == separator || (by_space && letter.is_ascii_whitespace()));
+            let end =
+                rest.bytes().position(|byte| char::from(byte) == separator || (by_space && byte.is_ascii_whitespace()));
+            let split = end.map(|end| (&rest[..end], &rest[end + 1..]));
             self.text.push_str(split.map_or(rest, |(field, _)| field).trim_end());
             self.ends.push(self.text.len());
             let Some((_, after)) = split else { return };
@@ -60,7 +61,8 @@ impl Fields {
     /// Empty beyond the last.
     pub fn get(&self, index: usize) -> &str {
         let Some(&end) = self.ends.get(index) else { return "" };
-        self.text[if index == 0 { 0 } else { self.ends[index - 1] }..end].trim()
+        // Fixed-width exports pad with NUL.
+        self.text[if index == 0 { 0 } else { self.ends[index - 1] }..end].trim_end_matches('\0').trim()
     }
 
     /// Without the empty fields at the end.

@@ -132,15 +132,9 @@ impl Table {
             if is_legacy {
                 row.check_code_page(reading)?;
             }
-            // Extra fields mean that a separator inside a value has moved the columns. Words at the end do no harm.
-            let is_shifted = |count| {
-                count > self.columns.count
-                    && (self.separator == ',' || self.separator == ' ')
-                    && super::number(fields.get(count - 1), mark).is_some()
-            };
             let outcome = match fields.count() {
                 0 => continue,
-                count if is_shifted(count) => {
+                count if self.is_shifted(&fields, count, mark) => {
                     Err(format!("it has {count} fields, and the table {} columns", self.columns.count))
                 }
                 _ => take(&row)?,
@@ -154,6 +148,16 @@ impl Table {
             (0, Some(first)) => refuse(format!("None of its rows can be read. {first}")),
             (0, None) => refuse("It has a header but no rows."),
             _ => Ok(()),
+        }
+    }
+
+    /// Whether a separator inside a value, or a gap between spaces, has moved the columns. Words at the end do no harm.
+    fn is_shifted(&self, fields: &Fields, count: usize, mark: DecimalMark) -> bool {
+        let has_extra = count > self.columns.count && number(fields.get(count - 1), mark).is_some();
+        match self.separator {
+            ' ' => has_extra || count < self.columns.count,
+            ',' => has_extra,
+            _ => false,
         }
     }
 

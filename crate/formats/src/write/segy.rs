@@ -1,4 +1,4 @@
-//! Big-endian SEG-Y, revision 1, with IEEE floats, written trace by trace.
+//! Big-endian SEG-Y with IEEE floats, written trace by trace: revision 1, or 2 if the interval needs it.
 
 use super::unfit;
 use crate::segy_header::*;
@@ -13,7 +13,7 @@ pub struct SegyWriter<'a, W> {
     /// What those are divided by.
     divisor: i16,
     /// The interval (microseconds) and the sample count of every trace, once there is one.
-    shape: Option<[u16; 2]>,
+    shape: Option<(f64, u16)>,
     count: u32,
     buffer: Vec<u8>,
 }
@@ -41,14 +41,13 @@ impl<'a, W: Write> SegyWriter<'a, W> {
         Self { out, stations, coordinates, divisor, shape: None, count: 0, buffer: Vec::new() }
     }
 
-    /// All traces must have the same length and the same interval, of whole microseconds up to 65,535.
+    /// All traces must have the same interval, and the same length of up to 65,535 samples.
     pub fn write(&mut self, correlation: &Correlation) -> io::Result<()> {
         let Correlation { source, receiver, ref waveform } = *correlation;
-        let shape = whole(waveform.interval * 1e6, 1.0..=65_535.0).zip(u16::try_from(waveform.samples.len()).ok());
-        let shape = shape
-            .map(|(interval, count)| [interval as u16, count])
-            .filter(|&shape| self.shape.is_none_or(|first| first == shape));
-        let shape = shape.ok_or_else(|| unfit("SEG-Y needs traces of one length, up to 65,535 samples, and one interval, of whole microseconds up to 65,535."))?;
+        let shape = u16::try_from(waveform.samples.len()).ok().map(|count| (waveform.interval * 1e6, count));
+        let shape = shape.filter(|&shape| self.shape.is_none_or(|first| first == shape));
+        let shape =
+            shape.ok_or_else(|| unfit("SEG-Y needs traces of one interval and one length, up to 65,535 samples."))?;
         let delay = [(1, 1e3), (10, 1e2), (100, 10.0), (1000, 1.0), (-10, 1e4), (-100, 1e5), (-1000, 1e6)]
             .into_iter()
             .find_map(|(scalar, per_second): (i16, f64)| {
@@ -76,8 +75,8 @@ impl<'a, W: Write> SegyWriter<'a, W> {
         put(trace, COORDINATE_UNITS, units.to_be_bytes());
         put(trace, DELAY, (delay as i16).to_be_bytes());
         put(trace, TIME_SCALAR, time_scalar.to_be_bytes());
-        put(trace, INTERVAL, shape[0].to_be_bytes());
-        put(trace, SAMPLE_COUNT, shape[1].to_be_bytes());
+        put(trace, INTERVAL, short_interval(shape.0).to_be_bytes());
+        put(trace, SAMPLE_COUNT, shape.1.to_be_bytes());
         trace.extend(waveform.samples.iter().flat_map(|sample| sample.to_be_bytes()));
         self.out.write_all(trace)
     }
@@ -88,12 +87,20 @@ impl<'a, W: Write> SegyWriter<'a, W> {
     }
 }
 
-fn file_header([interval, sample_count]: [u16; 2]) -> Vec<u8> {
+/// Zero if the microseconds do not fit a 16-bit field.
+fn short_interval(microseconds: f64) -> u16 {
+    whole(microseconds, 1.0..=65_535.0).unwrap_or(0.0) as u16
+}
+
+fn file_header((microseconds, sample_count): (f64, u16)) -> Vec<u8> {
+    let interval = short_interval(microseconds);
+    let revision = if interval == 0 { 2 } else { 1 };
     let cards = (1..=40).map(|card| {
         let text = match card {
             1 => "NOISE CORRELATIONS FROM PHASEFRONT, ONE TRACE PER PAIR OF STATIONS",
             2 => "THE DELAY TIME IS THE FIRST LAG. POSITIVE LAG IS SOURCE TO GROUP",
-            39 => "SEG Y REV1",
+            39 if revision == 1 => "SEG Y REV1",
+            39 => "SEG-Y_REV2.0",
             40 => "END TEXTUAL HEADER",
             _ => "",
         };
@@ -102,8 +109,13 @@ fn file_header([interval, sample_count]: [u16; 2]) -> Vec<u8> {
     let mut header = cards.collect::<String>().into_bytes();
     header.resize(FILE_HEADER, 0);
     let fields = [(FILE_INTERVAL, interval), (FILE_SAMPLE_COUNT, sample_count), (SAMPLE_FORMAT, IEEE_FLOAT)];
-    for (offset, value) in fields.into_iter().chain([(MEASUREMENT_SYSTEM, 1), (REVISION, 0x0100), (FIXED_LENGTH, 1)]) {
+    for (offset, value) in
+        fields.into_iter().chain([(MEASUREMENT_SYSTEM, 1), (REVISION, revision << 8), (FIXED_LENGTH, 1)])
+    {
         put(&mut header, offset, value.to_be_bytes());
+    }
+    if revision == 2 {
+        put(&mut header, EXTENDED_INTERVAL, microseconds.to_be_bytes());
     }
     header
 }

@@ -1,0 +1,11 @@
+//! The import and the writers, through the public interface.
+
+mod correlations;
+mod corruption;
+mod exports;
+mod field_data;
+mod generated;
+mod other_writers;
+mod scale;
+mod support;
+mod tables;
