@@ -3,14 +3,17 @@
 //! This crate is internal: only the command line, the recipes and the tables are stable.
 
 pub mod experiment;
+mod export;
 mod figures;
 pub mod mapping;
+pub mod maps;
 mod protocol;
 mod recipe;
 mod session;
 pub mod settings;
 mod view;
 
+pub use export::{MapFormat, Output, outputs_of};
 pub use protocol::{Download, Host, Reply, Request, schema};
 pub use recipe::{Job, Recipe};
 pub use session::Session;

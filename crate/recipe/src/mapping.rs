@@ -124,6 +124,6 @@ pub(crate) fn describe_fault(fault: Fault) -> String {
         Fault::CycleSkip(cycles @ (1 | -1)) => format!("a whole cycle {}", late_or_early(cycles > 0)),
         Fault::CycleSkip(cycles) => format!("{} whole cycles {}", cycles.abs(), late_or_early(cycles > 0)),
         Fault::Delay(delay) => format!("{:.3} s {} in both directions", delay.abs(), late_or_early(delay > 0.0)),
-        Fault::Erratic => "times that disagree with its neighbours".into(),
+        Fault::Erratic => "times unlike its neighbours'; check its coordinates".into(),
     }
 }

@@ -1,8 +1,10 @@
 //! What the page asks of the engine, and what it gets back. The TypeScript types are generated from these.
 
-use crate::experiment::ExperimentRequest;
+use crate::experiment::{ExperimentRequest, StationEntry};
+use crate::maps::MapsRequest;
 use crate::{Recipe, View};
-use phasefront_core::{Error, Monitor, Result};
+use phasefront_core::Monitor;
+use phasefront_formats::ImportReport;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -10,6 +12,7 @@ use serde::{Deserialize, Serialize};
 #[serde(tag = "type", rename_all = "camelCase")]
 pub enum Request {
     Experiment(ExperimentRequest),
+    Maps(MapsRequest),
     /// Checks the text of a recipe file and replies with the recipe.
     ReadRecipe {
         text: String,
@@ -21,6 +24,8 @@ pub enum Request {
 pub enum Reply {
     View(View),
     Download(Download),
+    Import(ImportReport),
+    Stations { stations: Vec<StationEntry> },
     Recipe { recipe: Box<Recipe> },
 }
 
@@ -31,18 +36,6 @@ pub struct Download {
     #[serde(with = "serde_bytes")]
     #[schemars(with = "Vec<u8>", extend("tsType" = "Uint8Array<ArrayBuffer>"))]
     pub bytes: Vec<u8>,
-}
-
-impl Download {
-    pub(crate) fn written(
-        name: &str,
-        media_type: &str,
-        write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>,
-    ) -> Result<Self> {
-        let mut bytes = Vec::new();
-        write(&mut bytes).map_err(|error| Error::invalid(format!("{name} could not be written: {error}")))?;
-        Ok(Self { name: name.into(), media_type: media_type.into(), bytes })
-    }
 }
 
 /// Whoever runs a job: the page's worker or the command line.

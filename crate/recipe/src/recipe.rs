@@ -1,6 +1,8 @@
 //! The recipe file: everything that decides a result, as versioned JSON.
 
+use crate::Output;
 use crate::experiment::Experiment;
+use crate::maps::Survey;
 use phasefront_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -12,6 +14,7 @@ const VERSION: u32 = 1;
 #[serde(rename_all = "snake_case")]
 pub enum Job {
     Experiment(Experiment),
+    Maps(Survey),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -50,9 +53,10 @@ impl Recipe {
         }
     }
 
-    pub(crate) fn download(&self) -> Result<crate::Download> {
-        crate::Download::written("recipe.json", "application/json", |bytes| {
-            Ok(serde_json::to_writer_pretty(bytes, self)?)
+    pub(crate) fn into_output(self) -> Output<'static> {
+        Output::new("recipe.json", move |out| {
+            serde_json::to_writer_pretty(&mut *out, &self)?;
+            writeln!(out)
         })
     }
 }

@@ -6,6 +6,8 @@ mod grid;
 mod picks;
 mod point;
 mod stations;
+#[cfg(test)]
+mod tests;
 mod velocity_map;
 
 pub use correlation::{Correlation, SignalKind, Waveform};

@@ -2,7 +2,7 @@
 
 use super::gather::Gather;
 use super::local_surface::{LocalSurfaces, Smoother, amplitude_residual, time_residual};
-use super::noise::cross_validate;
+use super::noise::Trials;
 use super::paper_surface::{MAX_RECEIVERS, PaperSurfaces};
 use super::selection::Selection;
 use super::wavefront::{Surfaces, WaveCell};
@@ -37,6 +37,10 @@ fn tension_length(Problem { site, settings, .. }: &Problem, choices: &mut Choice
     choices.choose("tension_length", settings.tension_length, site.grid.step, "the grid step, as in GMT")
 }
 
+fn on_average(error: f64, unit: &str) -> String {
+    if error.is_finite() { format!(", to {error:.1}{unit} on average") } else { String::new() }
+}
+
 fn local(
     problem: &Problem,
     selection: &Selection,
@@ -46,18 +50,25 @@ fn local(
     let Problem { stations, site, settings, .. } = *problem;
     let gathers = selection.source_gathers();
     let tension = choices.choose("tension", settings.tension, 0.0, "none is needed once the cone is subtracted");
-    let kernel =
-        if tension > 0.0 { Kernel::in_tension(tension, tension_length(problem, choices)) } else { Kernel::ThinPlate };
-    let (mut time, error) = cross_validate(stations, site, &gathers, kernel, |gather| {
+    let times = Trials::new(stations, site, &gathers, |gather| {
         let (_, slowness) = gather.line();
         gather.kept().map(|arrival| time_residual(arrival, slowness)).collect()
     });
-    let reason = format!("best predicts left-out times, to {:.1} ms on average", error * 1e3);
+    let (mut time, error) = match settings.tension {
+        Some(_) => times.smoother(Kernel::in_tension(tension, tension_length(problem, choices))),
+        None => times.best_smoother(),
+    };
+    let spline = match time.kernel {
+        Kernel::ThinPlate => "a thin-plate spline",
+        Kernel::ThirdOrder => "a third-order spline",
+        Kernel::Tension(_) => "the spline in tension",
+    };
+    let reason = format!("with it, {spline} best predicts left-out times{}", on_average(error * 1e3, " ms"));
     time.wavelength = choices.choose("smoothing", settings.smoothing, time.wavelength, reason);
     let amplitude = (settings.method == Method::Helmholtz).then(|| {
         let residuals = |gather: &Gather| gather.kept().map(amplitude_residual).collect();
-        let (best, error) = cross_validate(stations, site, &gathers, Kernel::ThirdOrder, residuals);
-        let reason = format!("best predicts left-out amplitudes, to {:.1}% on average", error * 100.0);
+        let (best, error) = Trials::new(stations, site, &gathers, residuals).smoother(Kernel::ThirdOrder);
+        let reason = format!("best predicts left-out amplitudes{}", on_average(error * 100.0, "%"));
         Smoother {
             wavelength: choices.choose("amplitude_smoothing", settings.amplitude_smoothing, best.wavelength, reason),
             ..best

@@ -16,6 +16,8 @@ mod selection;
 mod settings;
 mod site;
 mod stack;
+#[cfg(test)]
+mod tests;
 mod wavefront;
 
 pub use gather::{Arrival, Gather};

@@ -3,6 +3,7 @@
 use crate::text::is_formula;
 use phasefront_core::survey::{Frame, PeriodPicks, Stations, VelocityMap};
 use rayon::prelude::*;
+use std::borrow::Borrow;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
@@ -52,10 +53,14 @@ pub fn write_stations_csv(mut out: impl Write, stations: &Stations) -> io::Resul
 }
 
 /// The output of `measure`: every pick, kept or not.
-pub fn write_picks_csv(mut out: impl Write, stations: &Stations, periods: &[PeriodPicks]) -> io::Result<()> {
+pub fn write_picks_csv(
+    mut out: impl Write,
+    stations: &Stations,
+    periods: &[impl Borrow<PeriodPicks>],
+) -> io::Result<()> {
     writeln!(out, "source,receiver,period_s,distance_m,time_s,amplitude,snr,status")?;
     let names = name_cells(stations);
-    for PeriodPicks { period, picks } in periods {
+    for PeriodPicks { period, picks } in periods.iter().map(Borrow::borrow) {
         for batch in picks.chunks(1 << 16) {
             let blocks = batch.par_chunks(1 << 10).map(|block| {
                 let mut text = Vec::with_capacity(80 * block.len());

@@ -7,7 +7,7 @@ mod simulation;
 pub use definition::{Experiment, StationEntry};
 pub use recovery::{Recovery, Score};
 
-use crate::{Host, Job, Recipe, Reply};
+use crate::{Host, MapFormat, Reply};
 use phasefront_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -23,6 +23,9 @@ pub enum ExperimentRequest {
     /// Another period of the last run.
     Show {
         period: f64,
+    },
+    DownloadMap {
+        format: MapFormat,
     },
     DownloadRecipe,
 }
@@ -41,9 +44,8 @@ impl Laboratory {
                 Ok(Reply::View(self.last.insert(recovery).view(period)))
             }
             ExperimentRequest::Show { period } => Ok(Reply::View(self.last()?.view(Some(period)))),
-            ExperimentRequest::DownloadRecipe => {
-                Recipe::new(Job::Experiment(self.last()?.experiment.clone())).download().map(Reply::Download)
-            }
+            ExperimentRequest::DownloadMap { format } => crate::export::download(self.last()?.map_files(format)),
+            ExperimentRequest::DownloadRecipe => crate::export::download(vec![self.last()?.recipe().into_output()]),
         }
     }
 

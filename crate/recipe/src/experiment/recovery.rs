@@ -4,7 +4,7 @@ use super::Experiment;
 use super::simulation::Setup;
 use crate::figures::{describe_range, field_map, velocity_scale};
 use crate::mapping::Mapping;
-use crate::{Host, Panel, Reply, Stat, View};
+use crate::{Host, Job, MapFormat, Output, Panel, Recipe, Reply, Stat, View};
 use phasefront_core::Result;
 use phasefront_core::job::{Share, Unwatched};
 use phasefront_core::statistics::{correlation, mean};
@@ -67,6 +67,15 @@ impl Recovery {
             == (&new.model, &new.simulation, new.seed, &new.array, &new.stations)
             && (&self.setup.periods, &self.setup.sources, &self.setup.distances)
                 == (&setup.periods, &setup.sources, &setup.distances)
+    }
+
+    pub fn recipe(&self) -> Recipe {
+        Recipe::new(Job::Experiment(self.experiment.clone()))
+    }
+
+    /// The CSV has the true velocity beside the recovered one.
+    pub fn map_files(&self, format: MapFormat) -> Vec<Output<'_>> {
+        crate::export::map_files(&self.mapping, format, Some(&self.truth))
     }
 
     /// The period nearest to `period`.

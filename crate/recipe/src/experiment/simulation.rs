@@ -6,7 +6,7 @@ use phasefront_core::job::{Share, map_watched};
 use phasefront_core::settings::Choices;
 use phasefront_core::statistics::round_number;
 use phasefront_core::survey::{PeriodPicks, Pick, Stations};
-use phasefront_core::synthetic::{Model, Simulator};
+use phasefront_core::synthetic::{Model, Physics, Simulator};
 use phasefront_core::tomography::{Site, spread_order};
 use phasefront_core::{Error, Monitor, Result};
 use std::ops::RangeInclusive;
@@ -78,13 +78,15 @@ impl Setup {
             &experiment.simulation,
             experiment.seed.into(),
         )?;
+        simulator.check_effort(sources.len())?;
         let gather = |&source: &u32| {
             let distance =
                 |receiver: u32| stations.frame().range(stations.position(source), stations.position(receiver)).0;
             let in_range = |&receiver: &u32| receiver != source && distances.contains(&distance(receiver));
             simulator.picks(source, &(0..stations.len() as u32).filter(in_range).collect::<Vec<_>>())
         };
-        let gathers = map_watched(monitor, "Simulating the waves", sources, 8, gather)?;
+        let per_thread = if experiment.simulation.physics == Physics::Waves { 2 } else { 8 };
+        let gathers = map_watched(monitor, "Simulating the waves", sources, per_thread, gather)?;
         Ok(Arc::new(PeriodPicks { period, picks: gathers.into_iter().collect::<Result<Vec<Vec<Pick>>>>()?.concat() }))
     }
 

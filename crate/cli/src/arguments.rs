@@ -1,0 +1,107 @@
+//! The commands and their arguments.
+
+use crate::flags::flags;
+use clap::{Arg, Command, value_parser};
+use phasefront_core::measure::MeasureSettings;
+use phasefront_core::synthetic::{ArraySettings, ModelSettings, SimulationSettings};
+use phasefront_core::tomography::MapSettings;
+use phasefront_formats::ImportSettings;
+use phasefront_recipe::settings::GeneralSettings;
+use std::path::PathBuf;
+
+const GENERAL: &str = "Options";
+const READING: &str = "Reading files";
+const MEASURING: &str = "Measuring correlations";
+const MAPPING: &str = "Mapping";
+const MAP_FILE: &str = "The map: CSV, or NetCDF if it ends in .nc, or GeoTIFF if it ends in .tif";
+
+pub fn command() -> Command {
+    Command::new("phasefront")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Ambient-noise surface-wave tomography")
+        .max_term_width(110)
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands([measure(), map(), synth(), run()])
+}
+
+fn path(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).value_name(placeholder).help(help).value_parser(value_parser!(PathBuf))
+}
+
+fn out(placeholder: &'static str, help: &'static str) -> Arg {
+    path("out", placeholder, help).long("out").required(true)
+}
+
+fn reading_inputs(name: &'static str) -> Command {
+    Command::new(name)
+        .arg(path("inputs", "INPUT", "Files, folders and archives, in any mix").num_args(1..).required(true))
+        .arg(
+            path("stations", "FILE", "A station table, which overrides the coordinates in other files")
+                .long("stations"),
+        )
+        .args(flags::<GeneralSettings>(GENERAL))
+        .args(flags::<ImportSettings>(READING))
+        .args(flags::<MeasureSettings>(MEASURING))
+}
+
+fn measure() -> Command {
+    reading_inputs("measure")
+        .about("Measure phase times and amplitudes from correlations")
+        .after_help("Example:\n  phasefront measure correlations.zip --periods 2,3 --out times.csv")
+        .args(flags::<MapSettings>(MEASURING).filter(|flag| flag.get_id() == "keep_faulty"))
+        .arg(out("FILE", "The table of times, with the reason for each rejection"))
+}
+
+fn map() -> Command {
+    reading_inputs("map")
+        .about("Make phase-velocity maps from correlations or travel times")
+        .after_help("Example:\n  phasefront map times.csv --stations stations.csv --periods 3 --out map.csv")
+        .args(flags::<MapSettings>(MAPPING))
+        .arg(out("FILE", MAP_FILE))
+}
+
+fn synth() -> Command {
+    let positional = |flag: Arg| match flag.get_id().as_str() {
+        "model" => flag.long(None).required(true).help_heading(None).help("The true velocities to recover"),
+        _ => flag,
+    };
+    Command::new("synth")
+        .about("Simulate a known model and map it")
+        .after_help("Example:\n  phasefront synth checkerboard --sources 120 --periods 1 --out map.csv")
+        .arg(path("stations", "FILE", "Your stations, in place of a built-in array").long("stations"))
+        .arg(
+            Arg::new("seed")
+                .long("seed")
+                .value_name("number")
+                .help("Decides the noise and the random array")
+                .value_parser(value_parser!(u32)),
+        )
+        .args(flags::<GeneralSettings>(GENERAL))
+        .args(flags::<ModelSettings>("Model").map(positional))
+        .args(flags::<ArraySettings>("Array"))
+        .args(flags::<SimulationSettings>("Simulation"))
+        .args(flags::<MapSettings>(MAPPING))
+        .args(
+            flags::<ImportSettings>(READING)
+                .filter(|flag| ["coordinate_units", "text_encoding", "decimal_mark"].contains(&flag.get_id().as_str())),
+        )
+        .arg(out("FILE", MAP_FILE))
+}
+
+fn run() -> Command {
+    Command::new("run")
+        .about("Run a recipe saved from the page, and write all its results and figures")
+        .after_help("Example:\n  phasefront run recipe.json --out results")
+        .arg(path("recipe", "RECIPE", "The recipe file").required(true))
+        .arg(
+            path("data", "DIR", "The folder that holds the recipe's input files [default: the recipe's own]")
+                .long("data"),
+        )
+        .arg(out("DIR", "The folder for the results"))
+}
+
+#[test]
+fn no_two_settings_share_a_flag() {
+    command().debug_assert();
+}

@@ -1,0 +1,28 @@
+//! The `phasefront` command.
+
+mod arguments;
+mod commands;
+mod files;
+mod flags;
+mod terminal;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let matches = arguments::command().get_matches();
+    let terminal = terminal::Terminal::new();
+    let outcome = match matches.subcommand() {
+        Some(("measure", arguments)) => commands::measure(arguments, &terminal),
+        Some(("map", arguments)) => commands::map(arguments, &terminal),
+        Some(("synth", arguments)) => commands::synth(arguments, &terminal),
+        Some(("run", arguments)) => commands::run(arguments, &terminal),
+        _ => unreachable!("clap requires one of the commands"),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            terminal.say(&format!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}

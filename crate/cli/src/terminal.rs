@@ -1,0 +1,70 @@
+//! Progress and messages on standard error.
+
+use crate::flags::flag_name;
+use phasefront_core::{Monitor, Result};
+use phasefront_formats::ImportReport;
+use phasefront_recipe::{Host, Reply};
+use std::cell::Cell;
+use std::io::{IsTerminal, Write, stderr};
+use std::time::{Duration, Instant};
+
+const REDRAW: Duration = Duration::from_millis(100);
+const CLEAR_LINE: &str = "\r\x1b[2K";
+const MOST_SKIPPED: usize = 20;
+
+pub struct Terminal {
+    /// When progress was last drawn; `None` if it is not shown, as in a pipe or a log.
+    drawn: Option<Cell<Instant>>,
+}
+
+impl Terminal {
+    pub fn new() -> Self {
+        Self { drawn: stderr().is_terminal().then(|| Cell::new(Instant::now())) }
+    }
+
+    /// Messages name a setting as `like_this`; here that is `--like-this`. Control characters from files are dropped.
+    pub fn say(&self, message: &str) {
+        let is_setting =
+            |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_');
+        let parts = message.split('`').enumerate().map(|(index, text)| match index % 2 {
+            0 => text.to_owned(),
+            _ if is_setting(text) => format!("--{}", flag_name(text)),
+            _ => format!("`{text}`"),
+        });
+        let text = parts.collect::<String>().replace(|letter: char| letter.is_control() && letter != '\n', " ");
+        // A closed standard error is no reason to lose the results.
+        let _ = writeln!(stderr(), "{}{text}", if self.drawn.is_some() { CLEAR_LINE } else { "" });
+    }
+
+    pub fn warn(&self, warnings: &[String]) {
+        warnings.iter().for_each(|warning| self.say(&format!("warning: {warning}")));
+    }
+
+    pub fn review(&self, report: &ImportReport) {
+        for skipped in report.skipped.iter().take(MOST_SKIPPED) {
+            self.say(&format!("skipped {}: {}", skipped.file, skipped.reason));
+        }
+        if report.skipped_total > MOST_SKIPPED {
+            self.say(&format!("skipped {} more.", report.skipped_total - MOST_SKIPPED));
+        }
+        report.left_out.iter().for_each(|left| self.say(&format!("left out {} {}.", left.count, left.name)));
+        for assumption in &report.assumptions {
+            let option = assumption.setting.as_ref().map_or(String::new(), |setting| format!(" (`{setting}`)"));
+            self.say(&format!("note: {}{option}", assumption.text));
+        }
+    }
+}
+
+impl Monitor for Terminal {
+    fn report(&self, stage: &str, fraction: f64) -> Result<()> {
+        if let Some(drawn) = self.drawn.as_ref().filter(|drawn| drawn.get().elapsed() >= REDRAW) {
+            drawn.set(Instant::now());
+            let _ = write!(stderr(), "{CLEAR_LINE}{:3.0}% {stage}", 100.0 * fraction);
+        }
+        Ok(())
+    }
+}
+
+impl Host for Terminal {
+    fn preview(&self, _make: &dyn Fn() -> Reply) {}
+}

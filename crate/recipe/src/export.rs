@@ -1,0 +1,107 @@
+//! Results as files, for the page to download and the command line to write.
+
+use crate::mapping::Mapping;
+use crate::{Download, Reply, View};
+use phasefront_core::survey::VelocityMap;
+use phasefront_core::{Error, Result};
+use phasefront_formats::{ExtraColumn, ZipWriter, write_geotiff, write_map_csv, write_netcdf};
+use phasefront_plot::{Figure, Options, Theme};
+use schemars::JsonSchema;
+use serde::Deserialize;
+use std::io::{self, Write};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum MapFormat {
+    /// One file for all periods.
+    Csv,
+    /// One file for each period.
+    NetCdf,
+    /// One file for each period; only for geographic stations.
+    GeoTiff,
+}
+
+type Writer<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
+
+/// A file that is made only as it is written, so that a large one never has to fit in memory.
+pub struct Output<'a> {
+    pub name: String,
+    pub write: Writer<'a>,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(name: impl Into<String>, write: impl FnOnce(&mut dyn Write) -> io::Result<()> + 'a) -> Self {
+        Self { name: name.into(), write: Box::new(write) }
+    }
+
+    pub(crate) fn into_download(self) -> Result<Download> {
+        let Self { name, write } = self;
+        let mut bytes = Vec::new();
+        write(&mut bytes).map_err(|error| Error::invalid(format!("{name} could not be written: {error}")))?;
+        let media_type = match name.rsplit('.').next() {
+            Some("csv") => "text/csv",
+            Some("json") => "application/json",
+            Some("zip") => "application/zip",
+            _ => "application/octet-stream",
+        };
+        Ok(Download { name, media_type: media_type.into(), bytes })
+    }
+}
+
+/// The one file, or a zip of several.
+pub(crate) fn download(mut outputs: Vec<Output>) -> Result<Reply> {
+    let output = if outputs.len() == 1 { outputs.remove(0) } else { zipped("maps.zip", outputs) };
+    output.into_download().map(Reply::Download)
+}
+
+pub(crate) fn zipped<'a>(name: &str, outputs: Vec<Output<'a>>) -> Output<'a> {
+    Output::new(name, |out| {
+        let (mut zip, mut bytes) = (ZipWriter::new(out), Vec::new());
+        for Output { name, write } in outputs {
+            bytes.clear();
+            write(&mut bytes)?;
+            zip.add(&name, &bytes)?;
+        }
+        zip.finish().map(drop)
+    })
+}
+
+pub(crate) fn map_files<'a>(mapping: &'a Mapping, format: MapFormat, truth: Option<&'a [f32]>) -> Vec<Output<'a>> {
+    let (maps, frame) = (&mapping.maps, mapping.input.stations.frame());
+    let name = |map: &VelocityMap, extension: &str| format!("map-{}s.{extension}", map.period);
+    match format {
+        MapFormat::Csv => {
+            let extra = truth.map(|truth| ExtraColumn { name: "true_m_s", values: vec![truth; maps.len()] });
+            vec![Output::new("map.csv", move |out| write_map_csv(out, maps, frame, extra.as_slice()))]
+        }
+        MapFormat::NetCdf => {
+            maps.iter().map(|map| Output::new(name(map, "nc"), |out| write_netcdf(out, map, frame))).collect()
+        }
+        MapFormat::GeoTiff => {
+            maps.iter().map(|map| Output::new(name(map, "tif"), |out| write_geotiff(out, map, frame))).collect()
+        }
+    }
+}
+
+/// Each figure of `views` as SVG, and their numbers as `summary.json`.
+pub fn outputs_of(views: &[View]) -> Vec<Output<'_>> {
+    let figures = views.iter().flat_map(|view| {
+        view.panels.iter().map(|panel| {
+            Output::new(format!("{}-{}s.svg", panel.id, view.period), |out| {
+                let title = Some(panel.title.clone());
+                let options =
+                    Options { width: 720, height: 600, pixel_ratio: 2.0, theme: Theme::Light, view: None, title };
+                out.write_all(Figure::from_bytes(&panel.figure).map_err(io::Error::other)?.to_svg(&options).as_bytes())
+            })
+        })
+    });
+    let summary = Output::new("summary.json", |out| {
+        let numbers = |View { period, stats, choices, losses, warnings, .. }: &View| {
+            let stats: serde_json::Map<_, _> = stats.iter().map(|stat| (stat.id.clone(), stat.value.into())).collect();
+            serde_json::json!({ "period_s": period, "stats": stats, "choices": choices, "losses": losses, "warnings": warnings })
+        };
+        serde_json::to_writer_pretty(&mut *out, &views.iter().map(numbers).collect::<Vec<_>>())?;
+        writeln!(out)
+    });
+    figures.chain([summary]).collect()
+}

@@ -1,0 +1,46 @@
+//! Everything that decides the maps of a survey.
+
+use crate::settings::GeneralSettings;
+use phasefront_core::measure::MeasureSettings;
+use phasefront_core::tomography::MapSettings;
+use phasefront_core::{Error, Monitor, Result};
+use phasefront_formats::{ImportSettings, Input, sha256};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Survey {
+    pub general: GeneralSettings,
+    pub import: ImportSettings,
+    pub measure: MeasureSettings,
+    pub map: MapSettings,
+    /// The input files; filled in when the recipe is saved.
+    pub files: Vec<FileRecord>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct FileRecord {
+    /// The path from the recipe's folder.
+    pub name: String,
+    pub sha256: String,
+}
+
+impl FileRecord {
+    pub fn of(input: &dyn Input, monitor: &dyn Monitor) -> Result<Self> {
+        Ok(Self { name: input.name().into(), sha256: sha256(input, monitor)? })
+    }
+
+    /// Fails if `input` is not the file that was recorded.
+    pub fn verify(&self, input: &dyn Input, monitor: &dyn Monitor) -> Result<()> {
+        if sha256(input, monitor)?.eq_ignore_ascii_case(&self.sha256) {
+            return Ok(());
+        }
+        Err(Error::invalid(format!(
+            "{} is not the file that the recipe was made with: its SHA-256 checksum differs. \
+             Use the original file, or save a new recipe.",
+            input.name()
+        )))
+    }
+}
