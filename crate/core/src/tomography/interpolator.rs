@@ -54,10 +54,17 @@ fn local(
         let (_, slowness) = gather.line();
         gather.kept().map(|arrival| time_residual(arrival, slowness)).collect()
     });
-    let (mut time, error) = match settings.tension {
-        Some(_) => times.smoother(Kernel::in_tension(tension, tension_length(problem, choices))),
-        None => times.best_smoother(),
+    let (mut time, error) = match (settings.tension, settings.spline_order) {
+        (Some(_), _) => times.smoother(Kernel::in_tension(tension, tension_length(problem, choices))),
+        (None, Some(3)) => times.smoother(Kernel::ThirdOrder),
+        (None, Some(_)) => times.smoother(Kernel::ThinPlate),
+        (None, None) => times.best_smoother(),
     };
+    if settings.tension.is_none() {
+        let order = if matches!(time.kernel, Kernel::ThirdOrder) { 3.0 } else { 2.0 };
+        let reason = "3 only on an even array where it bridges gaps clearly better";
+        choices.choose("spline_order", settings.spline_order.map(f64::from), order, reason);
+    }
     let spline = match time.kernel {
         Kernel::ThinPlate => "a thin-plate spline",
         Kernel::ThirdOrder => "a third-order spline",

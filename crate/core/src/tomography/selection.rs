@@ -33,6 +33,9 @@ impl Selection {
         let velocity = typical_velocity(problem);
         let distances = site.distances((picks.period, velocity), preset, settings, &mut report.choices);
         let (mut gathers, [too_near, too_far]) = gathers(stations, picks, &distances);
+        if settings.as_listed {
+            gathers.iter_mut().for_each(|gather| gather.0.retain(|arrival| !arrival.reversed));
+        }
         report.lose(too_near, Counted::Pairs, "closer than the shortest distance", Some("min_distance"));
         report.lose(too_far, Counted::Pairs, "beyond the longest distance", Some("max_distance"));
 
@@ -53,7 +56,7 @@ impl Selection {
         let candidates = sources.len();
         sources.retain(|&source| large_enough(&gathers[source as usize]));
         let mut faulty = 0;
-        if preset == Preset::Auto {
+        if preset == Preset::Auto && !settings.as_listed {
             let sigmas = settings.outlier_sigmas.unwrap_or(OUTLIER_SIGMAS);
             let screen =
                 Screen { stations, period: picks.period, gap: site.gap, sigmas, keep_faulty: settings.keep_faulty };

@@ -45,6 +45,9 @@ pub struct MapSettings {
     /// The length that gives the tension its meaning.
     #[schemars(title = "Tension length", range(min = 0.001, max = 1e7), extend("unit" = "m"))]
     pub tension_length: Option<f64>,
+    /// Without tension: 2 is the thin-plate spline, and 3 a stiffer one that suits smooth times on an even array.
+    #[schemars(title = "Spline order", range(min = 2, max = 3))]
+    pub spline_order: Option<u32>,
     /// Undulations of the travel time with this wavelength are halved; 0 passes through every time.
     #[schemars(title = "Time smoothing", range(min = 0, max = 1e7), extend("unit" = "m"))]
     pub smoothing: Option<f64>,
@@ -63,4 +66,7 @@ pub struct MapSettings {
     /// Uses stations that are flagged for a clock, polarity or cycle fault.
     #[schemars(title = "Keep flagged stations")]
     pub keep_faulty: bool,
+    /// Uses each time only for the source that it is listed under, and screens none out.
+    #[schemars(title = "Times as listed")]
+    pub as_listed: bool,
 }
