@@ -68,3 +68,15 @@ test("a saved recipe gives the same result when it is added again", async ({ pag
   await expectState(page, "done");
   expect(await stat(page, "rms")).toBe(rms);
 });
+
+test("the downloaded map has the cells and the error that the page shows", async ({ page }) => {
+  await openSmallExperiment(page);
+  const lines = String(await downloaded(page, "Download map (CSV)"))
+    .trim()
+    .split(/\r?\n/);
+  const [header, ...rows] = lines.map((line) => line.split(","));
+  const [found, truth] = ["velocity_m_s", "true_m_s"].map((name) => header.indexOf(name));
+  const squares = rows.reduce((sum, row) => sum + (Number(row[found]) - Number(row[truth])) ** 2, 0);
+  expect(rows).toHaveLength(await stat(page, "cells"));
+  expect(Math.sqrt(squares / rows.length)).toBeCloseTo(await stat(page, "rms"), 2);
+});

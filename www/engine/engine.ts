@@ -3,7 +3,7 @@
 import { signal } from "@preact/signals";
 import type { Reply, Request } from "../generated/api";
 import { Connection } from "./connection";
-import type { Task, Update } from "./protocol";
+import type { NamedFile, Task, Update } from "./protocol";
 
 export type Status =
   | { state: "idle"; message: string }
@@ -73,6 +73,11 @@ class Engine {
     });
     if (reply && !isExpected(reply)) throw new TypeError(`Expected the reply ${expected}.`);
     return reply;
+  }
+
+  /** Hands files to the session, for the requests that follow. Nothing is read yet. */
+  addFiles(files: NamedFile[]): void {
+    void this.enqueue({ files });
   }
 
   /** Cancels the running job and all that wait. */

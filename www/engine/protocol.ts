@@ -9,7 +9,7 @@ export interface NamedFile {
   file: File;
 }
 
-export type Task = { request: Request };
+export type Task = { request: Request } | { files: NamedFile[] };
 
 export interface Start {
   build: Build;

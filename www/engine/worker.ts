@@ -30,6 +30,10 @@ async function start(options: Start): Promise<Outcome> {
 
 function perform(task: Task): Outcome {
   if (!engine) throw new Error("The engine has not started.");
+  if ("files" in task) {
+    engine.addFiles(task.files);
+    return { kind: "done", reply: undefined };
+  }
   const began = performance.now();
   let [nextProgress, nextPreview, previewAsked] = [0, 0, 0];
   let failure: Outcome = { kind: "cancelled" };

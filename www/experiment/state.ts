@@ -24,7 +24,7 @@ export const running = signal(false);
 const request = (action: ExperimentRequest): Request => ({ type: "experiment", ...action });
 
 engine.onRestart((next) => {
-  if (next.request.type !== "experiment") return undefined;
+  if (!("request" in next) || next.request.type !== "experiment") return undefined;
   const last = next.request.action === "run" ? undefined : finished.value;
   return last ? [{ request: request({ action: "run", experiment: last.experiment }) }] : [];
 });
@@ -68,6 +68,11 @@ export async function openRecipe(file: File): Promise<void> {
   const text = await file.text().catch(() => "");
   const reply = await engine.run({ type: "readRecipe", text }, "recipe");
   if (!reply) return;
+  if (!("experiment" in reply.recipe.job)) {
+    const message = `${file.name} is not the recipe of an experiment. Run it with \`phasefront run\`.`;
+    engine.status.value = { state: "error", message };
+    return;
+  }
   definition.value = reply.recipe.job.experiment;
   await run();
 }
@@ -77,7 +82,7 @@ export async function showPeriod(period: number): Promise<void> {
   if (view && finished.value) result.value = finished.value = { ...finished.value, view };
 }
 
-export async function save(action: "downloadRecipe"): Promise<void> {
-  const file = await engine.run(request({ action }), "download");
+export async function save(action: ExperimentRequest): Promise<void> {
+  const file = await engine.run(request(action), "download");
   if (file) download(file);
 }

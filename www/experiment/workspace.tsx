@@ -7,6 +7,7 @@ import { Results } from "./Results";
 import { mayBeRecipe, openRecipe, result, run, running, save } from "./state";
 
 function Actions() {
+  const unfinished = running.value || !result.value?.complete;
   const start = () => {
     if (!focusInvalidSetting()) void run();
   };
@@ -16,12 +17,11 @@ function Actions() {
         <Icon name="run" />
         Run
       </button>
-      <button
-        class="button"
-        disabled={running.value || !result.value?.complete}
-        onClick={() => void save("downloadRecipe")}
-      >
+      <button class="button" disabled={unfinished} onClick={() => void save({ action: "downloadMap", format: "csv" })}>
         <Icon name="download" />
+        Download map (CSV)
+      </button>
+      <button class="tool" disabled={unfinished} onClick={() => void save({ action: "downloadRecipe" })}>
         Download recipe
       </button>
     </>

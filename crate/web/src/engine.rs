@@ -1,7 +1,9 @@
 //! A session, as the page's worker drives it.
 
+use crate::file::{BrowserFile, NamedFile};
 use crate::to_js;
 use phasefront_core::{Error, Monitor};
+use phasefront_formats::Input;
 use phasefront_recipe::{Host, Reply, Session};
 use wasm_bindgen::prelude::*;
 
@@ -66,5 +68,10 @@ impl Engine {
             Err(Error::Cancelled) => {}
         }
         Ok(JsValue::UNDEFINED)
+    }
+
+    #[wasm_bindgen(js_name = addFiles)]
+    pub fn add_files(&mut self, files: Vec<NamedFile>) {
+        self.0.add_inputs(files.into_iter().map(|file| Box::new(BrowserFile::from(file)) as Box<dyn Input>).collect());
     }
 }

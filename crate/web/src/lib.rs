@@ -3,6 +3,7 @@
 //! This crate is internal: only the command line, the recipes and the tables are stable.
 
 mod engine;
+mod file;
 mod picture;
 #[cfg(feature = "threads")]
 mod pool;
