@@ -9,7 +9,7 @@ use phasefront_formats::ImportSettings;
 use phasefront_recipe::settings::GeneralSettings;
 use std::path::PathBuf;
 
-const GENERAL: &str = "Options";
+const GENERAL: &str = "Periods and preset";
 const READING: &str = "Reading files";
 const MEASURING: &str = "Measuring correlations";
 const MAPPING: &str = "Mapping";

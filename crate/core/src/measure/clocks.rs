@@ -5,8 +5,8 @@
 
 use crate::signal::{PassBand, Sides};
 use crate::statistics::{median, median_and_spread};
+use phasefront_fft::num_complex::{Complex, Complex32, Complex64};
 use rayon::prelude::*;
-use rustfft::num_complex::{Complex, Complex32, Complex64};
 use std::f64::consts::TAU;
 
 const FREQUENCIES: usize = 48;

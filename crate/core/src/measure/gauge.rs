@@ -2,7 +2,7 @@
 
 use crate::signal::{Fourier, PassBand, Sides, Window};
 use crate::survey::{SignalKind, Status, Waveform};
-use rustfft::num_complex::Complex32;
+use phasefront_fft::num_complex::Complex32;
 use std::f64::consts::TAU;
 
 /// Nearer to the Nyquist period than this many samples, an anti-alias filter has taken the signal.

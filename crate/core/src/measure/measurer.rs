@@ -8,8 +8,8 @@ use super::plan::Plan;
 use super::sample::{PAIRS_PER_TASK, ordered_ends};
 use crate::survey::{Correlation, PeriodPicks, Pick, StationFault, Stations, Status};
 use crate::{Error, Monitor, Result};
+use phasefront_fft::num_complex::Complex64;
 use rayon::prelude::*;
-use rustfft::num_complex::Complex64;
 use std::f64::consts::TAU;
 
 /// Correlations measured between two collections of their results, which bounds the memory.

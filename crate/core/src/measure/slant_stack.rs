@@ -5,8 +5,8 @@
 
 use super::arrivals::Arrival;
 use super::slowness_model::Observation;
+use phasefront_fft::num_complex::Complex64;
 use rayon::prelude::*;
-use rustfft::num_complex::Complex64;
 use std::f64::consts::TAU;
 
 /// The range and number of trial ratios of phase slowness to group slowness.

@@ -1,7 +1,7 @@
 //! Zero-phase filters that share one transform of a trace.
 
-use rustfft::num_complex::Complex32;
-use rustfft::{FftDirection, FftPlanner};
+use phasefront_fft::num_complex::Complex32;
+use phasefront_fft::{FftDirection, FftPlanner};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -41,7 +41,7 @@ impl PassBand {
 
 /// The spectrum of one trace, with the plans and buffers to filter it. Keep one for each thread.
 pub struct Fourier {
-    planner: FftPlanner<f32>,
+    planner: FftPlanner,
     /// Seconds that the padded trace lasts.
     duration: f64,
     spectrum: Vec<Complex32>,
@@ -52,7 +52,7 @@ pub struct Fourier {
 impl Default for Fourier {
     fn default() -> Self {
         let empty = Vec::new;
-        Self { planner: FftPlanner::new(), duration: 0.0, spectrum: empty(), filtered: empty(), scratch: empty() }
+        Self { planner: FftPlanner::default(), duration: 0.0, spectrum: empty(), filtered: empty(), scratch: empty() }
     }
 }
 

@@ -1,6 +1,6 @@
 //! A flat window with cosine flanks, and the spectrum of what it lets through.
 
-use rustfft::num_complex::Complex64;
+use phasefront_fft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::{PI, TAU};
 

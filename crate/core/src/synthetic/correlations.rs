@@ -7,9 +7,9 @@ use crate::random::Random;
 use crate::signal::{PassBand, Window, fast_length};
 use crate::survey::{Correlation, Stations, Waveform};
 use crate::{Error, Result};
+use phasefront_fft::num_complex::{Complex32, Complex64};
+use phasefront_fft::{ComplexToReal, plan_real_inverse};
 use rayon::prelude::*;
-use realfft::{ComplexToReal, RealFftPlanner};
-use rustfft::num_complex::{Complex32, Complex64};
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_4, TAU};
 use std::sync::Arc;
 
@@ -76,7 +76,7 @@ impl CorrelationGenerator {
         let peak: f64 = (first_bin..).zip(&source).map(height).sum();
         // A bin with parts of variance v adds 4 v to the variance of the trace, and a uniform width w has v = w^2 / 12.
         let noise_width = field.noise * peak / (source.iter().map(|value| value * value).sum::<f64>() / 3.0).sqrt();
-        let transform = RealFftPlanner::new().plan_fft_inverse(length);
+        let transform = plan_real_inverse(length);
         Ok(Self { field, half, transform, spacing, first_bin, source, noise_width })
     }
 

@@ -2,6 +2,7 @@
 //!
 //! Both presets take one path: select, interpolate each source, differentiate, stack.
 
+mod correlation_length;
 mod gather;
 mod interpolator;
 mod local_surface;

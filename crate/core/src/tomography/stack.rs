@@ -85,6 +85,10 @@ impl Stack {
         Self { method, period, grid, samples, sums, spreads, atypical, rejection }
     }
 
+    pub(super) fn station_count(&self) -> usize {
+        self.spreads.len()
+    }
+
     pub(super) fn add(&mut self, layer: &Layer) {
         self.spreads[layer.source as usize] = layer.spread;
         for &(cell, sample) in &layer.samples {
@@ -177,10 +181,6 @@ impl Stack {
             kept: keeps(sample),
         };
         self.samples[cell].iter().map(measurement).collect()
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.samples.iter().map(|samples| size_of_val(samples) + samples.capacity() * size_of::<Sample>()).sum()
     }
 }
 

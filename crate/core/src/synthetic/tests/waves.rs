@@ -1,6 +1,6 @@
 use super::*;
 use crate::survey::{Grid, Pick, Status};
-use rustfft::num_complex::Complex64;
+use phasefront_fft::num_complex::Complex64;
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
 
 fn simulator(stations: &Stations, model: &Model, period: f64, reach: f64) -> Simulator {

@@ -3,8 +3,8 @@
 //! Cutting the function off beyond the grid's diagonal changes nothing on the grid, and leaves it a smooth spectrum
 //! in closed form (Vico, Greengard and Ferrando 2016). Lengths are in grid steps.
 
-use rustfft::num_complex::{Complex32, Complex64};
-use rustfft::{Fft, FftDirection, FftPlanner};
+use phasefront_fft::num_complex::{Complex32, Complex64};
+use phasefront_fft::{Fft, FftDirection, FftPlanner};
 use std::f64::consts::{FRAC_PI_2, TAU};
 use std::sync::Arc;
 
@@ -22,7 +22,7 @@ struct Axis {
 }
 
 impl Axis {
-    fn new(nodes: usize, planner: &mut FftPlanner<f32>) -> Self {
+    fn new(nodes: usize, planner: &mut FftPlanner) -> Self {
         // The two ends may share a place, because the kernel is even. These lengths are the quickest to transform.
         let needed = 2 * nodes - 2;
         let length = needed.next_power_of_two().min(3 * needed.div_ceil(3).next_power_of_two());
@@ -53,7 +53,7 @@ const BATCH: usize = 8;
 impl Green {
     /// `wavenumber` is in radians per step.
     pub fn new(columns: usize, rows: usize, wavenumber: f64) -> Self {
-        let mut planner = FftPlanner::new();
+        let mut planner = FftPlanner::default();
         let (east, north) = (Axis::new(columns, &mut planner), Axis::new(rows, &mut planner));
         let cutoff = libm::hypot(columns as f64, rows as f64) + 4.0;
         // Half of a period that keeps the cut-off function's images clear of the grid.

@@ -4,7 +4,7 @@
 //! the convergence of full GMRES from one convolution an iteration and no stored basis.
 
 use super::green::{Buffers, Green};
-use rustfft::num_complex::{Complex32, Complex64};
+use phasefront_fft::num_complex::{Complex32, Complex64};
 
 /// The residual at which to stop, relative to the incident wave.
 const TOLERANCE: f64 = 1e-4;

@@ -1,7 +1,7 @@
 //! Band-limited interpolation between nodes. Its transpose places a point source, which keeps the solver reciprocal.
 
 use crate::survey::{Grid, Point};
-use rustfft::num_complex::Complex32;
+use phasefront_fft::num_complex::Complex32;
 use std::f64::consts::PI;
 
 /// Nodes used on each side of a point.
