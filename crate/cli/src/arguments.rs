@@ -6,6 +6,7 @@ use phasefront_core::measure::MeasureSettings;
 use phasefront_core::synthetic::{ArraySettings, ModelSettings, SimulationSettings};
 use phasefront_core::tomography::MapSettings;
 use phasefront_formats::ImportSettings;
+use phasefront_recipe::maps::{DEFAULT_MEMORY_LIMIT, Exclusions};
 use phasefront_recipe::settings::GeneralSettings;
 use std::path::PathBuf;
 
@@ -13,6 +14,7 @@ const GENERAL: &str = "Periods and preset";
 const READING: &str = "Reading files";
 const MEASURING: &str = "Measuring correlations";
 const MAPPING: &str = "Mapping";
+const EXCLUDING: &str = "Excluding";
 const MAP_FILE: &str = "The map: CSV, or NetCDF if it ends in .nc, or GeoTIFF if it ends in .tif";
 
 pub fn command() -> Command {
@@ -35,14 +37,48 @@ fn out(placeholder: &'static str, help: &'static str) -> Arg {
 
 fn reading_inputs(name: &'static str) -> Command {
     Command::new(name)
-        .arg(path("inputs", "INPUT", "Files, folders and archives, in any mix").num_args(1..).required(true))
+        .arg(
+            path("inputs", "INPUT", "Files, folders and archives in any mix, or one project file")
+                .num_args(1..)
+                .required(true),
+        )
         .arg(
             path("stations", "FILE", "A station table, which overrides the coordinates in other files")
                 .long("stations"),
         )
         .args(flags::<GeneralSettings>(GENERAL))
         .args(flags::<ImportSettings>(READING))
+        .arg(max_memory())
         .args(flags::<MeasureSettings>(MEASURING))
+        .args(flags::<Exclusions>(EXCLUDING).map(|flag| flag.value_name("NAME,...")))
+        .arg(
+            Arg::new("exclude_pairs")
+                .long("exclude-pairs")
+                .value_name("A:B,...")
+                .help("Pairs to leave out, in both directions")
+                .help_heading(EXCLUDING)
+                .value_parser(pairs),
+        )
+}
+
+fn pairs(text: &str) -> Result<serde_json::Value, &'static str> {
+    let pair =
+        |pair: &str| pair.split_once(':').map(|(first, second)| serde_json::json!([first.trim(), second.trim()]));
+    let listed = text.split(',').filter(|pair| !pair.trim().is_empty());
+    listed.map(pair).collect::<Option<_>>().ok_or("join each pair's two names with a colon, as in FD01:FD16")
+}
+
+fn max_memory() -> Arg {
+    let bytes = |text: &str| {
+        let gigabytes = text.parse::<f64>().ok().filter(|&gigabytes| gigabytes > 0.0);
+        gigabytes.map(|gigabytes| gigabytes * 1e9).ok_or("give a positive number, such as 8")
+    };
+    Arg::new("max_memory")
+        .long("max-memory")
+        .value_name("GB")
+        .help(format!("Refuse a survey that would need more memory [default: {}]", DEFAULT_MEMORY_LIMIT / 1e9))
+        .help_heading(GENERAL)
+        .value_parser(bytes)
 }
 
 fn measure() -> Command {
@@ -50,7 +86,7 @@ fn measure() -> Command {
         .about("Measure phase times and amplitudes from correlations")
         .after_help("Example:\n  phasefront measure correlations.zip --periods 2,3 --out times.csv")
         .args(flags::<MapSettings>(MEASURING).filter(|flag| flag.get_id() == "keep_faulty"))
-        .arg(out("FILE", "The table of times, with the reason for each rejection"))
+        .arg(out("FILE", "The table of times, with the reason for each rejection; a project if it ends in .phasefront"))
 }
 
 fn map() -> Command {
@@ -58,7 +94,7 @@ fn map() -> Command {
         .about("Make phase-velocity maps from correlations or travel times")
         .after_help("Example:\n  phasefront map times.csv --stations stations.csv --periods 3 --out map.csv")
         .args(flags::<MapSettings>(MAPPING))
-        .arg(out("FILE", MAP_FILE))
+        .arg(out("FILE", MAP_FILE).help(format!("{MAP_FILE}, or a whole project if it ends in .phasefront")))
 }
 
 fn synth() -> Command {
@@ -98,6 +134,7 @@ fn run() -> Command {
             path("data", "DIR", "The folder that holds the recipe's input files [default: the recipe's own]")
                 .long("data"),
         )
+        .arg(max_memory())
         .arg(out("DIR", "The folder for the results"))
 }
 

@@ -2,15 +2,15 @@
 
 use crate::files;
 use crate::flags::settings;
+use crate::inputs::{open_recorded, open_survey};
 use crate::terminal::Terminal;
 use clap::ArgMatches;
 use phasefront_core::survey::Frame;
 use phasefront_core::{Error, Result};
-use phasefront_formats::{FileInput, Input};
 use phasefront_recipe::experiment::{Experiment, Recovery, Score, StationEntry};
 use phasefront_recipe::mapping::Mapping;
-use phasefront_recipe::maps::{Fieldwork, Survey};
-use phasefront_recipe::{Job, MapFormat, Output, Recipe, View, outputs_of};
+use phasefront_recipe::maps::{Fieldwork, Focus, project};
+use phasefront_recipe::{Job, MapFormat, Output, Recipe, View, figure_file, outputs_of};
 use std::path::{Path, PathBuf};
 
 fn path<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a PathBuf> {
@@ -23,27 +23,6 @@ fn destination(arguments: &ArgMatches) -> Result<&Path> {
     let inputs = arguments.try_get_many::<PathBuf>("inputs").ok().flatten().into_iter().flatten();
     files::check_destination(out, inputs.chain(path(arguments, "stations")))?;
     Ok(out)
-}
-
-fn boxed(file: FileInput) -> Box<dyn Input> {
-    Box::new(file)
-}
-
-/// Reads the command's inputs, and says what was assumed and skipped.
-fn open_survey(arguments: &ArgMatches, terminal: &Terminal) -> Result<(Fieldwork, Survey)> {
-    let paths: Vec<&PathBuf> = arguments.try_get_many("inputs").ok().flatten().into_iter().flatten().collect();
-    let station_table = path(arguments, "stations").map(FileInput::new).transpose()?;
-    let mut fieldwork =
-        Fieldwork::new(FileInput::walk(&paths)?.into_iter().map(boxed).collect(), station_table.map(boxed));
-    let survey = Survey {
-        general: settings(arguments)?,
-        import: settings(arguments)?,
-        measure: settings(arguments)?,
-        map: settings(arguments)?,
-        ..Survey::default()
-    };
-    terminal.review(&fieldwork.import(&survey.import, terminal)?.report);
-    Ok((fieldwork, survey))
 }
 
 /// Fails if every map is empty; else says what each holds.
@@ -75,21 +54,28 @@ pub fn measure(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let out = destination(arguments)?;
     let (mut fieldwork, survey) = open_survey(arguments, terminal)?;
     let picked = fieldwork.pick(&survey, terminal)?;
-    terminal.warn(&picked.warnings);
-    for period in &picked.periods {
+    terminal.warn(&picked.warnings_for(&survey));
+    let excluded = survey.exclusions.among(&picked.stations)?;
+    for period in picked.chosen(&survey)?.iter().map(|period| excluded.apply(period)) {
         let counts: Vec<String> =
             period.tally().iter().map(|(status, count)| format!("{count} {}", status.name())).collect();
         terminal.say(&format!("{} s: {}.", period.period, counts.join(", ")));
     }
-    files::write(out, picked.table())
+    files::write(
+        out,
+        if files::names_project(out) { project::file(&picked, &survey, None) } else { picked.table(&survey)? },
+    )
 }
 
 pub fn map(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let out = destination(arguments)?;
     let (mut fieldwork, survey) = open_survey(arguments, terminal)?;
     let result = fieldwork.run(&survey, terminal)?;
-    terminal.warn(&result.picked.warnings);
+    terminal.warn(&result.picked.warnings_for(&survey));
     account_for(&result.mapping, None, terminal)?;
+    if files::names_project(out) {
+        return files::write(out, project::file(&result.picked, &survey, Some(result)));
+    }
     files::write_maps(out, result.map_files(files::map_format(out)), periods(&result.mapping))
 }
 
@@ -131,33 +117,32 @@ pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
         }
         Job::Maps(survey) => {
             let folder = path(arguments, "data").map_or(files::folder_of(file), PathBuf::as_path);
-            let mut fieldwork = Fieldwork::new(recorded_files(&survey, folder, terminal)?, None);
+            let mut fieldwork = open_recorded(&survey, folder, arguments, terminal)?;
             files::create_folder(out)?;
-            terminal.review(&fieldwork.import(&survey.import, terminal)?.report);
             let result = fieldwork.run(&survey, terminal)?;
             terminal.warn(&result.picked.warnings);
             account_for(&result.mapping, None, terminal)?;
-            files::write_into(out, [result.picked.table()])?;
-            write_results(out, &result.mapping, |format| result.map_files(format), |period| result.view(Some(period)))
+            let picked = &result.picked;
+            let whole = project::file(picked, &survey, Some(result));
+            files::write_into(out, [picked.table(&survey)?, picked.station_table(), whole])?;
+            write_results(out, &result.mapping, |format| result.map_files(format), |period| result.view(Some(period)))?;
+            write_quality(&out.join("quality"), &mut fieldwork, terminal)
         }
     }
 }
 
-fn recorded_files(survey: &Survey, folder: &Path, terminal: &Terminal) -> Result<Vec<Box<dyn Input>>> {
-    let open = |record: &phasefront_recipe::maps::FileRecord| {
-        let path = folder.join(&record.name);
-        if !path.exists() {
-            return Err(Error::invalid(format!(
-                "The recipe needs {}, which is not in {}. Put it there, or name its folder with `data`.",
-                record.name,
-                folder.display()
-            )));
-        }
-        let file = FileInput::new(path)?;
-        record.verify(&file, terminal)?;
-        Ok(boxed(file))
-    };
-    survey.files.iter().map(open).collect()
+/// The quality figures of every period, as SVG.
+fn write_quality(folder: &Path, fieldwork: &mut Fieldwork, terminal: &Terminal) -> Result<()> {
+    files::create_folder(folder)?;
+    let mut focus = Focus::default();
+    for period in periods(&fieldwork.last()?.mapping).collect::<Vec<_>>() {
+        let inspection = fieldwork.inspect(&Focus { period: Some(period), ..focus }, terminal)?;
+        // One station at every period, so that its waveforms are read once.
+        focus = Focus { station: Some(inspection.station.clone()), ..Focus::default() };
+        let panels: Vec<_> = inspection.into_panels().collect();
+        files::write_into(folder, panels.iter().map(|panel| figure_file(panel, period)))?;
+    }
+    Ok(())
 }
 
 /// The maps in every format that suits them, the figures, and the numbers.

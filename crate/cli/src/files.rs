@@ -1,6 +1,7 @@
 //! Writes results so that a failure leaves no partial file.
 
 use phasefront_core::{Error, Result};
+use phasefront_recipe::maps::project;
 use phasefront_recipe::{MapFormat, Output};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -62,6 +63,10 @@ pub fn create_folder(folder: &Path) -> Result<()> {
 
 pub fn write_into<'a>(folder: &Path, outputs: impl IntoIterator<Item = Output<'a>>) -> Result<()> {
     outputs.into_iter().try_for_each(|output| write(&folder.join(&output.name), output))
+}
+
+pub fn names_project(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(project::EXTENSION))
 }
 
 pub fn map_format(path: &Path) -> MapFormat {

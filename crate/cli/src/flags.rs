@@ -57,15 +57,23 @@ fn parse(kind: &Kind, text: &str) -> std::result::Result<Value, String> {
     }
 }
 
-/// The settings that the flags give. Those that the command has no flag for keep their defaults.
+/// The settings that the flags give. The others keep their defaults.
 pub fn settings<T: Settings>(arguments: &ArgMatches) -> Result<T> {
-    let given = |Setting { name, kind, .. }: Setting| {
-        let value = match kind {
-            Kind::Switch => Value::from(*arguments.try_get_one::<bool>(&name).ok()??),
-            _ => arguments.try_get_one::<Value>(&name).ok()??.clone(),
+    settings_over(&T::default(), arguments)
+}
+
+/// `base`, with the settings that the flags give in place of its own.
+pub fn settings_over<T: Settings>(base: &T, arguments: &ArgMatches) -> Result<T> {
+    let invalid = |error: serde_json::Error| Error::invalid(error.to_string());
+    let mut values = serde_json::to_value(base).map_err(invalid)?;
+    for Setting { name, kind, .. } in describe::<T>() {
+        let given = match kind {
+            Kind::Switch => matches!(arguments.try_get_one(&name), Ok(Some(true))).then_some(&Value::Bool(true)),
+            _ => arguments.try_get_one::<Value>(&name).ok().flatten(),
         };
-        Some((name, value))
-    };
-    T::deserialize(describe::<T>().into_iter().filter_map(given).collect::<Value>())
-        .map_err(|error| Error::invalid(error.to_string()))
+        if let Some(value) = given {
+            values[name] = value.clone();
+        }
+    }
+    T::deserialize(values).map_err(invalid)
 }

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod files;
 mod flags;
+mod inputs;
 mod terminal;
 
 use std::process::ExitCode;

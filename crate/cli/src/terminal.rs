@@ -2,7 +2,7 @@
 
 use crate::flags::flag_name;
 use phasefront_core::{Monitor, Result};
-use phasefront_formats::ImportReport;
+use phasefront_recipe::maps::Review;
 use phasefront_recipe::{Host, Reply};
 use std::cell::Cell;
 use std::io::{IsTerminal, Write, stderr};
@@ -11,6 +11,8 @@ use std::time::{Duration, Instant};
 const REDRAW: Duration = Duration::from_millis(100);
 const CLEAR_LINE: &str = "\r\x1b[2K";
 const MOST_SKIPPED: usize = 20;
+/// Up to this many files that were skipped for alike reasons get a line each.
+const MOST_ALIKE: usize = 3;
 
 pub struct Terminal {
     /// When progress was last drawn; `None` if it is not shown, as in a pipe or a log.
@@ -40,12 +42,23 @@ impl Terminal {
         warnings.iter().for_each(|warning| self.say(&format!("warning: {warning}")));
     }
 
-    pub fn review(&self, report: &ImportReport) {
-        for skipped in report.skipped.iter().take(MOST_SKIPPED) {
-            self.say(&format!("skipped {}: {}", skipped.file, skipped.reason));
+    pub fn review(&self, Review { report, skipped, .. }: &Review) {
+        let mut unmentioned = report.skipped_total;
+        for group in skipped.iter().take(MOST_SKIPPED) {
+            unmentioned -= group.len();
+            if group.len() <= MOST_ALIKE {
+                group.iter().for_each(|one| self.say(&format!("skipped {}: {}", one.file, one.reason)));
+            } else {
+                self.say(&format!(
+                    "skipped {}, and {} more like it: {}",
+                    group[0].file,
+                    group.len() - 1,
+                    group[0].reason
+                ));
+            }
         }
-        if report.skipped_total > MOST_SKIPPED {
-            self.say(&format!("skipped {} more.", report.skipped_total - MOST_SKIPPED));
+        if unmentioned > 0 {
+            self.say(&format!("skipped {unmentioned} more."));
         }
         report.left_out.iter().for_each(|left| self.say(&format!("left out {} {}.", left.count, left.name)));
         for assumption in &report.assumptions {

@@ -1,7 +1,7 @@
 //! Results as files, for the page to download and the command line to write.
 
 use crate::mapping::Mapping;
-use crate::{Download, Reply, View};
+use crate::{Download, Host, Panel, Reply, View};
 use phasefront_core::survey::VelocityMap;
 use phasefront_core::{Error, Result};
 use phasefront_formats::{ExtraColumn, ZipWriter, write_geotiff, write_map_csv, write_netcdf};
@@ -48,6 +48,56 @@ impl<'a> Output<'a> {
     }
 }
 
+/// Gathers a file's bytes, and hands them to the host a few megabytes at a time.
+struct Parts<'a> {
+    host: &'a dyn Host,
+    /// Always a [`Reply::Download`].
+    part: Reply,
+    written: f64,
+    expected: f64,
+    is_cancelled: bool,
+}
+
+impl Parts<'_> {
+    const BYTES: usize = 8 << 20;
+
+    fn bytes(&mut self) -> &mut Vec<u8> {
+        let Reply::Download(download) = &mut self.part else { unreachable!("it is made as a download") };
+        &mut download.bytes
+    }
+}
+
+impl Write for Parts<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.bytes().extend_from_slice(bytes);
+        self.written += bytes.len() as f64;
+        if self.bytes().len() >= Self::BYTES {
+            let reported = self.host.report("Writing the file", (self.written / self.expected).min(1.0));
+            self.is_cancelled = reported.is_err();
+            reported.map_err(io::Error::other)?;
+            if self.host.deliver(&self.part) {
+                self.bytes().clear();
+            }
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A file that may be too large to hold, of about `expected_bytes`. The reply has what [`Host::deliver`] did not take.
+pub(crate) fn download_in_parts(output: Output, expected_bytes: f64, host: &dyn Host) -> Result<Reply> {
+    let part = Reply::Download(Output::new(&output.name, |_| Ok(())).into_download()?);
+    let mut parts = Parts { host, part, written: 0.0, expected: expected_bytes, is_cancelled: false };
+    match (output.write)(&mut parts) {
+        Ok(()) => Ok(parts.part),
+        Err(_) if parts.is_cancelled => Err(Error::Cancelled),
+        Err(error) => Err(Error::invalid(format!("{} could not be written: {error}", output.name))),
+    }
+}
+
 /// The one file, or a zip of several.
 pub(crate) fn download(mut outputs: Vec<Output>) -> Result<Reply> {
     let output = if outputs.len() == 1 { outputs.remove(0) } else { zipped("maps.zip", outputs) };
@@ -83,18 +133,18 @@ pub(crate) fn map_files<'a>(mapping: &'a Mapping, format: MapFormat, truth: Opti
     }
 }
 
+/// A figure of one period, as SVG.
+pub fn figure_file(panel: &Panel, period: f64) -> Output<'_> {
+    Output::new(format!("{}-{period}s.svg", panel.id), |out| {
+        let title = Some(panel.title.clone());
+        let options = Options { width: 720, height: 600, pixel_ratio: 2.0, theme: Theme::Light, view: None, title };
+        out.write_all(Figure::from_bytes(&panel.figure).map_err(io::Error::other)?.to_svg(&options).as_bytes())
+    })
+}
+
 /// Each figure of `views` as SVG, and their numbers as `summary.json`.
 pub fn outputs_of(views: &[View]) -> Vec<Output<'_>> {
-    let figures = views.iter().flat_map(|view| {
-        view.panels.iter().map(|panel| {
-            Output::new(format!("{}-{}s.svg", panel.id, view.period), |out| {
-                let title = Some(panel.title.clone());
-                let options =
-                    Options { width: 720, height: 600, pixel_ratio: 2.0, theme: Theme::Light, view: None, title };
-                out.write_all(Figure::from_bytes(&panel.figure).map_err(io::Error::other)?.to_svg(&options).as_bytes())
-            })
-        })
-    });
+    let figures = views.iter().flat_map(|view| view.panels.iter().map(|panel| figure_file(panel, view.period)));
     let summary = Output::new("summary.json", |out| {
         let numbers = |View { period, stats, choices, losses, warnings, .. }: &View| {
             let stats: serde_json::Map<_, _> = stats.iter().map(|stat| (stat.id.clone(), stat.value.into())).collect();

@@ -13,7 +13,7 @@ mod session;
 pub mod settings;
 mod view;
 
-pub use export::{MapFormat, Output, outputs_of};
+pub use export::{MapFormat, Output, figure_file, outputs_of};
 pub use protocol::{Download, Host, Reply, Request, schema};
 pub use recipe::{Job, Recipe};
 pub use session::Session;

@@ -1,5 +1,6 @@
 //! The map stage over every period, for synthetic and real picks alike.
 
+use crate::maps::Excluded;
 use crate::view::why_empty;
 use crate::{Stat, View};
 use phasefront_core::job::Share;
@@ -7,6 +8,7 @@ use phasefront_core::settings::Preset;
 use phasefront_core::survey::{Fault, PeriodPicks, StationFault, Stations, VelocityMap};
 use phasefront_core::tomography::{MapReport, MapSettings, Problem, Site, Stacked, Tomography};
 use phasefront_core::{Error, Monitor, Result};
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// What the map stage starts from.
@@ -14,8 +16,9 @@ use std::sync::Arc;
 pub struct MapInput {
     pub stations: Arc<Stations>,
     pub site: Site,
-    /// By ascending period.
+    /// By ascending period, and before the exclusions: see [`MapInput::picks_at`].
     pub picks: Vec<Arc<PeriodPicks>>,
+    pub excluded: Excluded,
     pub preset: Preset,
     pub settings: MapSettings,
 }
@@ -24,9 +27,17 @@ pub struct MapInput {
 pub(crate) type Watcher<'a> = &'a dyn Fn(&dyn Fn() -> VelocityMap);
 
 impl MapInput {
+    /// One period's picks, with those that the user excluded marked.
+    pub fn picks_at(&self, index: usize) -> Cow<'_, PeriodPicks> {
+        self.excluded.apply(&self.picks[index])
+    }
+
     pub(crate) fn prepare(&self, index: usize, monitor: &dyn Monitor) -> Result<Tomography> {
-        let Self { stations, site, picks, preset, settings } = self;
-        Tomography::prepare(&Problem { stations, site, picks: &picks[index], preset: *preset, settings }, monitor)
+        let Self { stations, site, preset, settings, .. } = self;
+        Tomography::prepare(
+            &Problem { stations, site, picks: &self.picks_at(index), preset: *preset, settings },
+            monitor,
+        )
     }
 
     pub(crate) fn map(self, monitor: &dyn Monitor, watch: Watcher) -> Result<Mapping> {

@@ -1,10 +1,9 @@
 //! What the page asks of the engine, and what it gets back. The TypeScript types are generated from these.
 
 use crate::experiment::{ExperimentRequest, StationEntry};
-use crate::maps::MapsRequest;
+use crate::maps::{Inspection, MapsRequest, Review, Survey};
 use crate::{Recipe, View};
 use phasefront_core::Monitor;
-use phasefront_formats::ImportReport;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -24,9 +23,27 @@ pub enum Request {
 pub enum Reply {
     View(View),
     Download(Download),
-    Import(ImportReport),
-    Stations { stations: Vec<StationEntry> },
-    Recipe { recipe: Box<Recipe> },
+    Import(Box<Review>),
+    Quality(Box<Inspection>),
+    /// `is_new` if the picks are not those that the session held before.
+    Measured {
+        is_new: bool,
+    },
+    /// `view` if the project holds maps.
+    Project {
+        survey: Box<Survey>,
+        view: Option<View>,
+    },
+    /// Nothing to say but, perhaps, some warnings.
+    Done {
+        warnings: Vec<String>,
+    },
+    Stations {
+        stations: Vec<StationEntry>,
+    },
+    Recipe {
+        recipe: Box<Recipe>,
+    },
 }
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -42,6 +59,12 @@ pub struct Download {
 pub trait Host: Monitor {
     /// Offers a partial result. The host calls `make` only when it wants one.
     fn preview(&self, make: &dyn Fn() -> Reply);
+
+    /// Offers the next part of a large download, so that the engine need not hold it whole. Returns whether the host
+    /// took it; what it does not take comes with the reply.
+    fn deliver(&self, _part: &Reply) -> bool {
+        false
+    }
 }
 
 impl Host for phasefront_core::job::Unwatched {

@@ -44,6 +44,11 @@ impl Panel {
         let link = matches!(figure, Figure::Map(_)).then(|| "maps".into());
         Self { id: id.into(), title: title.into(), summary: summary.into(), link, figure: figure.to_bytes() }
     }
+
+    /// With a zoom and a cursor of its own.
+    pub(crate) fn unlinked(self) -> Self {
+        Self { link: None, ..self }
+    }
 }
 
 /// A headline number.

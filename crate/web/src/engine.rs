@@ -46,6 +46,10 @@ impl Host for Watcher {
             self.show_preview(reply);
         }
     }
+
+    fn deliver(&self, part: &Reply) -> bool {
+        to_js(part).map(|part| self.show_preview(part)).is_ok()
+    }
 }
 
 #[wasm_bindgen]

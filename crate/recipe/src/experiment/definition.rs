@@ -43,7 +43,7 @@ impl StationEntry {
         (0..stations.len() as u32).map(entry).collect()
     }
 
-    fn stations(entries: &[Self]) -> Result<Stations> {
+    pub(crate) fn stations(entries: &[Self]) -> Result<Stations> {
         let (mut local, mut geographic) = (Vec::new(), Vec::new());
         for entry in entries.iter().cloned() {
             match entry {

@@ -99,6 +99,13 @@ impl Setup {
 
     pub fn map_input(&self, experiment: &Experiment, picks: Vec<Arc<PeriodPicks>>) -> MapInput {
         let (preset, settings) = (experiment.general.preset, experiment.map.clone());
-        MapInput { stations: self.stations.clone(), site: self.site.clone(), picks, preset, settings }
+        MapInput {
+            stations: self.stations.clone(),
+            site: self.site.clone(),
+            picks,
+            excluded: Default::default(),
+            preset,
+            settings,
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Everything that decides the maps of a survey.
 
+use super::Exclusions;
 use crate::settings::GeneralSettings;
 use phasefront_core::measure::MeasureSettings;
 use phasefront_core::tomography::MapSettings;
@@ -15,6 +16,7 @@ pub struct Survey {
     pub import: ImportSettings,
     pub measure: MeasureSettings,
     pub map: MapSettings,
+    pub exclusions: Exclusions,
     /// The input files; filled in when the recipe is saved.
     pub files: Vec<FileRecord>,
 }

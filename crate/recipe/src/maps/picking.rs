@@ -1,66 +1,85 @@
 //! The picks of a survey: measured from its correlations, or taken from its tables.
 
-use super::Survey;
+use super::{Excluded, MemoryNeed, Survey};
 use crate::Output;
 use crate::mapping::describe_faults;
 use crate::settings::check;
 use phasefront_core::job::Share;
-use phasefront_core::measure::{MeasureSettings, Measurer, Plan};
-use phasefront_core::settings::Preset;
-use phasefront_core::survey::{PeriodPicks, Stations};
+use phasefront_core::measure::{AveragePoint, MeasureSettings, Measurer, Plan, Quality};
+use phasefront_core::settings::{Choices, Preset};
+use phasefront_core::survey::{PeriodPicks, StationFault, Stations};
 use phasefront_core::{Error, Monitor, Result};
-use phasefront_formats::{Catalog, Input, stream, write_picks_csv};
-use std::sync::Arc;
+use phasefront_formats::{Catalog, ImportSettings, Input, stream, write_picks_csv};
+use std::sync::{Arc, OnceLock};
 
 /// A table's period answers for a requested one this close to it, relatively: 0.333 for 1/3.
 const PERIOD_TOLERANCE: f64 = 2e-3;
+const ROWS_AT_A_TIME: usize = 1 << 16;
 
-/// The settings that the picks depend on, beside those of the import.
+/// The settings that the picks depend on.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct PickKey {
-    periods: Vec<f64>,
-    preset: Preset,
-    measure: MeasureSettings,
-    keep_faulty: bool,
+    pub import: ImportSettings,
+    pub periods: Vec<f64>,
+    pub preset: Preset,
+    pub measure: MeasureSettings,
+    pub keep_faulty: bool,
 }
 
 impl PickKey {
-    pub fn of(Survey { general, measure, map, .. }: &Survey) -> Result<Self> {
+    pub fn of(Survey { general, import, measure, map, .. }: &Survey) -> Result<Self> {
         check(measure)?;
         Ok(Self {
+            import: import.clone(),
             periods: general.sorted_periods()?,
             preset: general.preset,
             measure: measure.clone(),
             keep_faulty: map.keep_faulty,
         })
     }
+
+    pub fn plan(&self, catalog: &Catalog, monitor: &dyn Monitor) -> Result<Plan> {
+        let Self { import, periods, preset, measure, .. } = self;
+        Plan::derive(&catalog.stations, &catalog.sample, *preset, periods, import.signal_kind, measure, monitor)
+    }
+}
+
+/// What measuring correlations finds beside the picks.
+pub struct Findings {
+    pub choices: Choices,
+    pub dispersion: Vec<AveragePoint>,
+    pub faults: Vec<StationFault>,
+    pub quality: Quality,
 }
 
 pub struct Picked {
     pub(super) key: PickKey,
     pub stations: Arc<Stations>,
-    /// By ascending period.
+    /// By ascending period, and never none. A run may map only some of them.
     pub periods: Vec<Arc<PeriodPicks>>,
-    /// How the correlations were measured; `None` for tables.
-    pub plan: Option<Plan>,
+    /// `None` for tables.
+    pub findings: Option<Findings>,
+    /// Empty for tables, and for a project until [`super::Fieldwork::recordings`] has derived it again.
+    pub plan: OnceLock<Plan>,
     pub warnings: Vec<String>,
 }
 
 impl Picked {
-    pub(super) fn new(
+    pub(super) fn from_tables(key: PickKey, stations: &Stations, periods: Vec<Arc<PeriodPicks>>) -> Self {
+        let stations = Arc::new(stations.clone());
+        Self { key, stations, periods, findings: None, plan: OnceLock::new(), warnings: Vec::new() }
+    }
+
+    pub(super) fn measure(
         key: PickKey,
         inputs: &[Box<dyn Input>],
         catalog: &Catalog,
+        memory: MemoryNeed,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
-        catalog.require_data()?;
         let stations = Arc::new(catalog.stations.clone());
-        if catalog.report.correlations == 0 {
-            let periods = from_tables(&catalog.picks, &key.periods)?;
-            return Ok(Self { key, stations, periods, plan: None, warnings: Vec::new() });
-        }
-        let (kind, planning) = (catalog.settings.signal_kind, Share::new(monitor, 0.0, 0.15));
-        let plan = Plan::derive(&stations, &catalog.sample, key.preset, &key.periods, kind, &key.measure, &planning)?;
+        let plan = key.plan(catalog, &Share::new(monitor, 0.0, 0.15))?;
+        memory.check(plan.periods.len())?;
         let mut measurer = Measurer::new(&plan, &stations);
         stream(inputs, catalog, &Share::new(monitor, 0.15, 0.8), |batch| measurer.add(&batch))?;
         let measured = measurer.finish(key.keep_faulty, &Share::new(monitor, 0.8, 1.0))?;
@@ -69,37 +88,94 @@ impl Picked {
             describe_faults(&measured.faults, &stations, key.keep_faulty)
                 .map(|faults| format!("From the correlations, {faults}")),
         );
-        if !catalog.picks.is_empty() {
+        if catalog.report.travel_times > 0 {
             warnings.push("The files hold both correlations and travel times. Only the correlations are used.".into());
         }
+        let findings = Some(Findings {
+            choices: plan.choices.clone(),
+            dispersion: plan.dispersion.clone(),
+            faults: measured.faults,
+            quality: measured.quality,
+        });
         let periods = measured.periods.into_iter().map(Arc::new).collect();
-        Ok(Self { key, stations, periods, plan: Some(plan), warnings })
+        Ok(Self { key, stations, periods, findings, plan: plan.into(), warnings })
     }
 
-    /// Every pick, kept or not.
-    pub fn table(&self) -> Output<'_> {
-        Output::new("times.csv", |out| write_picks_csv(out, &self.stations, &self.periods))
+    /// Whether measuring with `key` would give nothing that these picks lack.
+    pub(super) fn serves(&self, key: &PickKey) -> bool {
+        let is_measured = |period: &f64| self.periods.iter().any(|picks| picks.period == *period);
+        let has_periods =
+            self.key.periods == key.periods || (!key.periods.is_empty() && key.periods.iter().all(is_measured));
+        match self.findings {
+            None => self.key.import == key.import,
+            Some(_) => has_periods && self.key == PickKey { periods: self.key.periods.clone(), ..key.clone() },
+        }
     }
-}
 
-/// The tables' periods that were asked for; all of them if none was.
-fn from_tables(tables: &[PeriodPicks], wanted: &[f64]) -> Result<Vec<Arc<PeriodPicks>>> {
-    let nearest = |&period: &f64| {
-        let misfit = |index: usize| (tables[index].period / period - 1.0).abs();
-        let best = (0..tables.len()).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b)));
-        best.filter(|&index| misfit(index) <= PERIOD_TOLERANCE).ok_or_else(|| {
-            let available: Vec<String> = tables.iter().map(|table| table.period.to_string()).collect();
-            Error::invalid(format!(
-                "The tables have no times at {period} s. Choose `periods` from {} s.",
+    /// The periods that `survey` asks for; all of them if it asks for none.
+    pub fn chosen(&self, survey: &Survey) -> Result<Vec<Arc<PeriodPicks>>> {
+        let wanted = survey.general.sorted_periods()?;
+        if wanted.is_empty() {
+            return Ok(self.periods.clone());
+        }
+        let nearest = |period: f64| {
+            let picks = self.nearest(period);
+            if (picks.period / period - 1.0).abs() <= PERIOD_TOLERANCE {
+                return Ok(picks.clone());
+            }
+            let available: Vec<String> = self.periods.iter().map(|picks| picks.period.to_string()).collect();
+            Err(Error::invalid(format!(
+                "There are no times at {period} s. Choose `periods` from {} s.",
                 available.join(", ")
-            ))
-        })
-    };
-    let mut chosen: Vec<usize> = if wanted.is_empty() {
-        (0..tables.len()).collect()
-    } else {
-        wanted.iter().map(nearest).collect::<Result<_>>()?
-    };
-    chosen.dedup();
-    Ok(chosen.into_iter().map(|index| Arc::new(tables[index].clone())).collect())
+            )))
+        };
+        let mut chosen = wanted.into_iter().map(nearest).collect::<Result<Vec<_>>>()?;
+        chosen.dedup_by(|a, b| Arc::ptr_eq(a, b));
+        Ok(chosen)
+    }
+
+    pub(super) fn nearest(&self, period: f64) -> &Arc<PeriodPicks> {
+        let gap = |picks: &Arc<PeriodPicks>| (picks.period - period).abs();
+        self.periods.iter().fold(&self.periods[0], |best, picks| if gap(picks) < gap(best) { picks } else { best })
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.periods.iter().map(|period| period.picks.len()).sum()
+    }
+
+    /// The measurement's warnings, and whether a project's picks were made with other settings than those of `survey`.
+    pub fn warnings_for(&self, survey: &Survey) -> Vec<String> {
+        let differing = [
+            ("preset", self.key.preset != survey.general.preset),
+            ("keep_faulty", self.key.keep_faulty != survey.map.keep_faulty),
+        ];
+        let differing = differing.into_iter().filter(|&(_, differs)| differs && self.findings.is_some());
+        let warning = |(setting, _)| {
+            format!(
+                "The project's times were measured with another value of `{setting}`, so only the mapping follows it."
+            )
+        };
+        self.warnings.iter().cloned().chain(differing.map(warning)).collect()
+    }
+
+    /// Every pick at the periods of `survey`, kept or not.
+    pub fn table(&self, survey: &Survey) -> Result<Output<'_>> {
+        let (periods, excluded): (_, Excluded) = (self.chosen(survey)?, survey.exclusions.among(&self.stations)?);
+        Ok(Output::new("times.csv", move |out| {
+            // A block at a time, so that marking the exclusions copies little.
+            let mut text = Vec::new();
+            write_picks_csv(&mut text, &self.stations, &periods[..0])?;
+            out.write_all(&text)?;
+            let header = text.len();
+            for period in &periods {
+                for block in period.picks.chunks(ROWS_AT_A_TIME) {
+                    let picks = block.iter().map(|&pick| excluded.marked(pick)).collect();
+                    text.clear();
+                    write_picks_csv(&mut text, &self.stations, &[PeriodPicks { period: period.period, picks }])?;
+                    out.write_all(&text[header..])?;
+                }
+            }
+            Ok(())
+        }))
+    }
 }

@@ -2,10 +2,13 @@
 
 use super::{Picked, Survey};
 use crate::figures::{describe_range, field_map, velocity_scale};
-use crate::mapping::Mapping;
+use crate::mapping::{MapInput, Mapping};
 use crate::{MapFormat, Output, Panel, Stat, View};
+use phasefront_core::Result;
 use phasefront_core::statistics::{mean, quantile};
-use phasefront_core::survey::{Stations, VelocityMap};
+use phasefront_core::survey::VelocityMap;
+use phasefront_core::tomography::Site;
+use phasefront_formats::write_stations_csv;
 use phasefront_plot::{Axis, Chart, ColourScale, Ink, Mark, Palette};
 use std::sync::Arc;
 
@@ -13,6 +16,19 @@ pub struct SurveyMaps {
     pub survey: Survey,
     pub picked: Arc<Picked>,
     pub mapping: Mapping,
+}
+
+impl Picked {
+    pub(super) fn map_input(&self, survey: &Survey) -> Result<MapInput> {
+        let (stations, preset, settings) = (self.stations.clone(), survey.general.preset, survey.map.clone());
+        let (picks, excluded) = (self.chosen(survey)?, survey.exclusions.among(&stations)?);
+        let site = Site::of_picks(&stations, &picks.iter().map(Arc::as_ref).collect::<Vec<_>>(), preset, &settings)?;
+        Ok(MapInput { stations, site, picks, excluded, preset, settings })
+    }
+
+    pub fn station_table(&self) -> Output<'_> {
+        Output::new("stations.csv", |out| write_stations_csv(out, &self.stations))
+    }
 }
 
 impl SurveyMaps {
@@ -25,47 +41,42 @@ impl SurveyMaps {
         let index = self.mapping.index_near(period);
         let map = &self.mapping.maps[index];
         let mut view = self.mapping.view(index);
-        view.panels = map_panels(&self.picked.stations, map);
-        view.panels.push(self.dispersion_panel(map.period));
+        view.panels = panels(&self.picked, map, &self.mapping.maps);
         view.stats.insert(0, Stat::new("velocity", "Mean velocity", mean(&velocities(map)), "m/s", 0));
-        view.choices.0.extend(self.picked.plan.iter().flat_map(|plan| plan.choices.0.iter().cloned()));
-        view.warnings.splice(0..0, self.picked.warnings.iter().cloned());
+        view.choices.0.extend(self.picked.findings.iter().flat_map(|found| found.choices.0.iter().cloned()));
+        view.warnings.splice(0..0, self.picked.warnings_for(&self.survey));
         view
     }
+}
 
-    fn dispersion_panel(&self, shown: f64) -> Panel {
-        let (mut means, mut spreads) = (Vec::new(), Vec::new());
-        for map in &self.mapping.maps {
-            let mut velocities = velocities(map);
-            if !velocities.is_empty() {
-                means.push([map.period, mean(&velocities)]);
-                spreads.push([map.period, quantile(&mut velocities, 0.1), quantile(&mut velocities, 0.9)]);
-            }
+fn dispersion_panel(picked: &Picked, shown: f64, maps: &[VelocityMap]) -> Panel {
+    const LABEL: &str = "Map mean, 10 to 90% of cells";
+    let (mut means, mut spreads) = (Vec::new(), Vec::new());
+    for map in maps {
+        let mut velocities = velocities(map);
+        if !velocities.is_empty() {
+            means.push([map.period, mean(&velocities)]);
+            spreads.push([map.period, quantile(&mut velocities, 0.1), quantile(&mut velocities, 0.9)]);
         }
-        let summary = match means[..] {
-            [] => "No period has a map.".into(),
-            [[period, velocity]] => format!("The map averages {velocity:.0} m/s at {period} s."),
-            [[shortest, first], .., [longest, last]] => {
-                format!("The maps average {first:.0} m/s at {shortest} s and {last:.0} m/s at {longest} s.")
-            }
-        };
-        let mut chart = Chart::new(Axis::new("Period", "s"), Axis::new("Phase velocity", "m/s")).with(
-            "",
-            Ink::Muted,
-            Mark::VerticalLine(shown),
-        );
-        if let Some(plan) = &self.picked.plan {
-            let curve = plan.dispersion.iter().map(|point| [point.period, point.phase_velocity]).collect();
-            chart = chart.with("Median of pairs", Ink::Muted, Mark::Line(curve));
-        }
-        const LABEL: &str = "Map mean, 10 to 90% of cells";
-        let chart = chart.with(LABEL, Ink::Series(0), Mark::ErrorBars(spreads)).with(
-            LABEL,
-            Ink::Series(0),
-            Mark::Points(means),
-        );
-        Panel::new("dispersion", "Average dispersion", summary, chart)
     }
+    let summary = match means[..] {
+        [] => "No period has a map.".into(),
+        [[period, velocity]] => format!("The map averages {velocity:.0} m/s at {period} s."),
+        [[shortest, first], .., [longest, last]] => {
+            format!("The maps average {first:.0} m/s at {shortest} s and {last:.0} m/s at {longest} s.")
+        }
+    };
+    let axes = Chart::new(Axis::new("Period", "s"), Axis::new("Phase velocity", "m/s"));
+    let mut chart = axes.with("", Ink::Muted, Mark::VerticalLine(shown));
+    if let Some(findings) = &picked.findings {
+        // Far from the measured periods few pairs agree, and the curve would set the scale for nothing.
+        let near = picked.periods[0].period / 1.4..=picked.periods[picked.periods.len() - 1].period * 1.4;
+        let curve = findings.dispersion.iter().filter(|point| near.contains(&point.period));
+        let curve = curve.map(|point| [point.period, point.phase_velocity]).collect();
+        chart = chart.with("Median of pairs", Ink::Muted, Mark::Line(curve));
+    }
+    chart = chart.with(LABEL, Ink::Series(0), Mark::ErrorBars(spreads));
+    Panel::new("dispersion", "Average dispersion", summary, chart.with(LABEL, Ink::Series(0), Mark::Points(means)))
 }
 
 fn velocities(map: &VelocityMap) -> Vec<f64> {
@@ -73,11 +84,12 @@ fn velocities(map: &VelocityMap) -> Vec<f64> {
 }
 
 /// A map that is still growing.
-pub(super) fn preview(stations: &Stations, map: &VelocityMap) -> View {
-    View { period: map.period, panels: map_panels(stations, map), ..View::default() }
+pub(super) fn preview(picked: &Picked, map: VelocityMap) -> View {
+    View { period: map.period, panels: panels(picked, &map, std::slice::from_ref(&map)), ..View::default() }
 }
 
-fn map_panels(stations: &Stations, map: &VelocityMap) -> Vec<Panel> {
+fn panels(picked: &Picked, map: &VelocityMap, all: &[VelocityMap]) -> Vec<Panel> {
+    let stations = &picked.stations;
     let counts: Vec<f32> = map.count.iter().map(|&count| if count > 0 { count as f32 } else { f32::NAN }).collect();
     let panel = |id: &str, title: String, values: Vec<f32>, unit: &str, scale: ColourScale| {
         Panel::new(id, title, describe_range(&values, unit), field_map(stations, map.grid, values, scale))
@@ -87,5 +99,6 @@ fn map_panels(stations: &Stations, map: &VelocityMap) -> Vec<Panel> {
         panel("velocity", format!("Phase velocity at {} s", map.period), map.velocity.clone(), "m/s", velocity_scale()),
         panel("uncertainty", "Uncertainty".into(), map.sigma.clone(), "m/s", sequential("Standard error", "m/s")),
         panel("count", "Virtual sources per cell".into(), counts, "sources", sequential("Sources", "")),
+        dispersion_panel(picked, map.period, all),
     ]
 }
