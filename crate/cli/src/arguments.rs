@@ -6,6 +6,7 @@ use phasefront_core::measure::MeasureSettings;
 use phasefront_core::synthetic::{ArraySettings, ModelSettings, SimulationSettings};
 use phasefront_core::tomography::MapSettings;
 use phasefront_formats::ImportSettings;
+use phasefront_recipe::experiment::StudySettings;
 use phasefront_recipe::maps::{DEFAULT_MEMORY_LIMIT, Exclusions};
 use phasefront_recipe::settings::GeneralSettings;
 use std::path::PathBuf;
@@ -104,7 +105,11 @@ fn synth() -> Command {
     };
     Command::new("synth")
         .about("Simulate a known model and map it")
-        .after_help("Example:\n  phasefront synth checkerboard --sources 120 --periods 1 --out map.csv")
+        .after_help(
+            "Examples:\n  phasefront synth checkerboard --sources 120 --periods 1 --out map.csv\n  \
+             phasefront synth lens --study comparison --physics waves --layout regular --sources 60 --out map.csv \
+             --results figures",
+        )
         .arg(path("stations", "FILE", "Your stations, in place of a built-in array").long("stations"))
         .arg(
             Arg::new("seed")
@@ -114,6 +119,8 @@ fn synth() -> Command {
                 .value_parser(value_parser!(u32)),
         )
         .args(flags::<GeneralSettings>(GENERAL))
+        .arg(path("results", "DIR", "Also write the figures, numbers and report to this folder").long("results"))
+        .args(flags::<StudySettings>("Study"))
         .args(flags::<ModelSettings>("Model").map(positional))
         .args(flags::<ArraySettings>("Array"))
         .args(flags::<SimulationSettings>("Simulation"))
@@ -129,7 +136,7 @@ fn run() -> Command {
     Command::new("run")
         .about("Run a recipe saved from the page, and write all its results and figures")
         .after_help("Example:\n  phasefront run recipe.json --out results")
-        .arg(path("recipe", "RECIPE", "The recipe file").required(true))
+        .arg(path("recipe", "RECIPE", "The recipe file, or the link to an experiment").required(true))
         .arg(
             path("data", "DIR", "The folder that holds the recipe's input files [default: the recipe's own]")
                 .long("data"),

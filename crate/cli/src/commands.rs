@@ -7,10 +7,10 @@ use crate::terminal::Terminal;
 use clap::ArgMatches;
 use phasefront_core::survey::Frame;
 use phasefront_core::{Error, Result};
-use phasefront_recipe::experiment::{Experiment, Recovery, Score, StationEntry};
+use phasefront_recipe::experiment::{Experiment, Outcome, Score, StationEntry, Study};
 use phasefront_recipe::mapping::Mapping;
 use phasefront_recipe::maps::{Fieldwork, Focus, project};
-use phasefront_recipe::{Job, MapFormat, Output, Recipe, View, figure_file, outputs_of};
+use phasefront_recipe::{Job, MapFormat, Output, Recipe, Stat, View, figure_file, outputs_of, report};
 use std::path::{Path, PathBuf};
 
 fn path<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a PathBuf> {
@@ -89,6 +89,7 @@ pub fn synth(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
         stations = StationEntry::list(&catalog.stations);
     }
     let experiment = Experiment {
+        study: settings(arguments)?,
         general: settings(arguments)?,
         array: settings(arguments)?,
         model: settings(arguments)?,
@@ -96,25 +97,51 @@ pub fn synth(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
         map: settings(arguments)?,
         seed: arguments.get_one("seed").copied().unwrap_or_default(),
         stations,
+        coverage: None,
     };
-    let result = Recovery::run(experiment, None, terminal)?;
-    account_for(&result.mapping, Some(&result.truth), terminal)?;
-    files::write_maps(out, result.map_files(files::map_format(out)), periods(&result.mapping))
+    let outcome = run_experiment(experiment, path(arguments, "results"), terminal)?;
+    files::write_maps(out, outcome.map_files(files::map_format(out)), periods(&outcome.mapping))
+}
+
+/// Says what the study found, and writes all its results into `folder` if there is one.
+fn run_experiment(experiment: Experiment, folder: Option<&PathBuf>, terminal: &Terminal) -> Result<Outcome> {
+    folder.map_or(Ok(()), |folder| files::create_folder(folder))?;
+    let outcome = Outcome::run(experiment, None, terminal)?;
+    account_for(&outcome.mapping, Some(&outcome.truth), terminal)?;
+    for (index, view) in outcome.views.iter().enumerate() {
+        terminal.warn(&view.warnings[outcome.mapping.warnings(index).len()..]);
+        if outcome.experiment.study.study != Study::Recovery {
+            let number = |Stat { label, value, unit, decimals, .. }: &Stat| {
+                Some(format!("{label}: {:.1$} {unit}", (*value)?, usize::from(*decimals)).trim_end().to_owned())
+            };
+            let numbers: Vec<String> = view.stats.iter().filter_map(number).collect();
+            terminal.say(&format!("{} s: {}.", view.period, numbers.join("; ")));
+        }
+    }
+    if let Some(folder) = folder {
+        files::write_into(folder, outcome.pick_tables().into_iter().chain(outcome.curve_table()))?;
+        let view = |period| outcome.view(Some(period));
+        write_results(folder, outcome.recipe(), &outcome.mapping, |format| outcome.map_files(format), view)?;
+    }
+    Ok(outcome)
+}
+
+fn read_recipe(file: &Path) -> Result<Recipe> {
+    let name = file.display().to_string();
+    if let Some(linked) = Recipe::from_link(&name) {
+        return linked;
+    }
+    let text = std::fs::read_to_string(file).map_err(|error| {
+        Error::invalid(format!("{name} cannot be read as a recipe: {error}. Name a recipe saved from the page."))
+    })?;
+    Recipe::parse(&name, &text)
 }
 
 pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let [file, out] = ["recipe", "out"].map(|name| path(arguments, name).expect("clap requires it"));
-    let name = file.display().to_string();
-    let text = std::fs::read_to_string(file).map_err(|error| {
-        Error::invalid(format!("{name} cannot be read as a recipe: {error}. Name a recipe saved from the page."))
-    })?;
-    match Recipe::parse(&name, &text)?.job {
-        Job::Experiment(experiment) => {
-            files::create_folder(out)?;
-            let result = Recovery::run(experiment, None, terminal)?;
-            account_for(&result.mapping, Some(&result.truth), terminal)?;
-            write_results(out, &result.mapping, |format| result.map_files(format), |period| result.view(Some(period)))
-        }
+    let recipe = read_recipe(file)?;
+    match recipe.job.clone() {
+        Job::Experiment(experiment) => run_experiment(experiment, Some(out), terminal).map(drop),
         Job::Maps(survey) => {
             let folder = path(arguments, "data").map_or(files::folder_of(file), PathBuf::as_path);
             let mut fieldwork = open_recorded(&survey, folder, arguments, terminal)?;
@@ -125,7 +152,13 @@ pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
             let picked = &result.picked;
             let whole = project::file(picked, &survey, Some(result));
             files::write_into(out, [picked.table(&survey)?, picked.station_table(), whole])?;
-            write_results(out, &result.mapping, |format| result.map_files(format), |period| result.view(Some(period)))?;
+            write_results(
+                out,
+                recipe,
+                &result.mapping,
+                |format| result.map_files(format),
+                |period| result.view(Some(period)),
+            )?;
             write_quality(&out.join("quality"), &mut fieldwork, terminal)
         }
     }
@@ -145,9 +178,10 @@ fn write_quality(folder: &Path, fieldwork: &mut Fieldwork, terminal: &Terminal) 
     Ok(())
 }
 
-/// The maps in every format that suits them, the figures, and the numbers.
+/// The maps in every format that suits them, the figures, the numbers, and the report.
 fn write_results<'a>(
     folder: &Path,
+    recipe: Recipe,
     mapping: &Mapping,
     maps: impl Fn(MapFormat) -> Vec<Output<'a>>,
     view: impl Fn(f64) -> View,
@@ -155,5 +189,6 @@ fn write_results<'a>(
     let geographic = *mapping.input.stations.frame() != Frame::Local;
     let formats = [MapFormat::Csv, MapFormat::NetCdf].into_iter().chain(geographic.then_some(MapFormat::GeoTiff));
     files::write_into(folder, formats.flat_map(maps))?;
-    files::write_into(folder, outputs_of(&periods(mapping).map(view).collect::<Vec<_>>()))
+    let views: Vec<View> = periods(mapping).map(view).collect();
+    files::write_into(folder, outputs_of(&views).into_iter().chain([report(recipe, &views)]))
 }

@@ -40,6 +40,7 @@ impl<'a> Output<'a> {
         write(&mut bytes).map_err(|error| Error::invalid(format!("{name} could not be written: {error}")))?;
         let media_type = match name.rsplit('.').next() {
             Some("csv") => "text/csv",
+            Some("html") => "text/html",
             Some("json") => "application/json",
             Some("zip") => "application/zip",
             _ => "application/octet-stream",
@@ -116,13 +117,12 @@ pub(crate) fn zipped<'a>(name: &str, outputs: Vec<Output<'a>>) -> Output<'a> {
     })
 }
 
-pub(crate) fn map_files<'a>(mapping: &'a Mapping, format: MapFormat, truth: Option<&'a [f32]>) -> Vec<Output<'a>> {
+pub(crate) fn map_files<'a>(mapping: &'a Mapping, format: MapFormat, extra: Vec<ExtraColumn<'a>>) -> Vec<Output<'a>> {
     let (maps, frame) = (&mapping.maps, mapping.input.stations.frame());
     let name = |map: &VelocityMap, extension: &str| format!("map-{}s.{extension}", map.period);
     match format {
         MapFormat::Csv => {
-            let extra = truth.map(|truth| ExtraColumn { name: "true_m_s", values: vec![truth; maps.len()] });
-            vec![Output::new("map.csv", move |out| write_map_csv(out, maps, frame, extra.as_slice()))]
+            vec![Output::new("map.csv", move |out| write_map_csv(out, maps, frame, &extra))]
         }
         MapFormat::NetCdf => {
             maps.iter().map(|map| Output::new(name(map, "nc"), |out| write_netcdf(out, map, frame))).collect()

@@ -1,6 +1,6 @@
 //! What the page asks of the engine, and what it gets back. The TypeScript types are generated from these.
 
-use crate::experiment::{ExperimentRequest, StationEntry};
+use crate::experiment::{Experiment, ExperimentRequest, StationEntry};
 use crate::maps::{Inspection, MapsRequest, Review, Survey};
 use crate::{Recipe, View};
 use phasefront_core::Monitor;
@@ -15,6 +15,13 @@ pub enum Request {
     /// Checks the text of a recipe file and replies with the recipe.
     ReadRecipe {
         text: String,
+    },
+    /// Checks a link to an experiment and replies with its recipe.
+    ReadLink {
+        link: String,
+    },
+    WriteLink {
+        experiment: Box<Experiment>,
     },
 }
 
@@ -43,6 +50,10 @@ pub enum Reply {
     },
     Recipe {
         recipe: Box<Recipe>,
+    },
+    /// What follows the `#` of an address; nothing if the experiment is too large for one.
+    Link {
+        link: Option<String>,
     },
 }
 

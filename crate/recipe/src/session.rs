@@ -2,8 +2,8 @@
 
 use crate::experiment::Laboratory;
 use crate::maps::Fieldwork;
-use crate::{Host, Recipe, Reply, Request};
-use phasefront_core::Result;
+use crate::{Host, Job, Recipe, Reply, Request};
+use phasefront_core::{Error, Result};
 use phasefront_formats::Input;
 
 #[derive(Default)]
@@ -24,6 +24,13 @@ impl Session {
             Request::Experiment(request) => self.laboratory.handle(request, host),
             Request::Maps(request) => self.fieldwork.handle(request, host),
             Request::ReadRecipe { text } => Ok(Reply::Recipe { recipe: Box::new(Recipe::parse("The file", &text)?) }),
+            Request::ReadLink { link } => {
+                let recipe = Recipe::from_link(&link).ok_or_else(|| Error::invalid("The link holds no experiment."))?;
+                Ok(Reply::Recipe { recipe: Box::new(recipe?) })
+            }
+            Request::WriteLink { experiment } => {
+                Ok(Reply::Link { link: Recipe::new(Job::Experiment(*experiment)).to_link() })
+            }
         }
     }
 }

@@ -5,6 +5,7 @@ use phasefront_core::tomography::{Counted, Loss};
 use phasefront_plot::Figure;
 use schemars::JsonSchema;
 use serde::Serialize;
+use serde_bytes::ByteBuf;
 
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct View {
@@ -31,9 +32,16 @@ pub struct Panel {
     #[serde(with = "serde_bytes")]
     #[schemars(with = "Vec<u8>", extend("tsType" = "Uint8Array<ArrayBuffer>"))]
     pub figure: Vec<u8>,
+    /// The figures of an animation that loops; none for a still figure.
+    #[schemars(with = "Vec<Vec<u8>>", extend("tsType" = "Uint8Array<ArrayBuffer>[]"))]
+    pub frames: Vec<ByteBuf>,
 }
 
 impl Panel {
+    pub(crate) fn animated(self, frames: impl Iterator<Item = Figure>) -> Self {
+        Self { frames: frames.map(|frame| frame.to_bytes().into()).collect(), ..self }
+    }
+
     pub(crate) fn new(
         id: &str,
         title: impl Into<String>,
@@ -42,7 +50,14 @@ impl Panel {
     ) -> Self {
         let figure = figure.into();
         let link = matches!(figure, Figure::Map(_)).then(|| "maps".into());
-        Self { id: id.into(), title: title.into(), summary: summary.into(), link, figure: figure.to_bytes() }
+        Self {
+            id: id.into(),
+            title: title.into(),
+            summary: summary.into(),
+            link,
+            figure: figure.to_bytes(),
+            frames: Vec::new(),
+        }
     }
 
     /// With a zoom and a cursor of its own.

@@ -1,5 +1,7 @@
 //! Everything that decides a synthetic experiment.
 
+use super::coverage::Coverage;
+use super::study::StudySettings;
 use crate::settings::{GeneralSettings, check};
 use phasefront_core::survey::{LonLat, Point, Stations};
 use phasefront_core::synthetic::{ArraySettings, ModelSettings, SimulationSettings};
@@ -11,6 +13,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Experiment {
+    pub study: StudySettings,
     pub general: GeneralSettings,
     pub array: ArraySettings,
     pub model: ModelSettings,
@@ -21,6 +24,8 @@ pub struct Experiment {
     pub seed: u32,
     /// The user's stations, in place of a built-in array.
     pub stations: Vec<StationEntry>,
+    /// The pairs of those stations that a real map kept; without it, every pair in the distance range is simulated.
+    pub coverage: Option<Coverage>,
 }
 
 /// A row of the station table.
@@ -43,6 +48,11 @@ impl StationEntry {
         (0..stations.len() as u32).map(entry).collect()
     }
 
+    pub(super) fn name(&self) -> &str {
+        let (Self::Local { name, .. } | Self::Geographic { name, .. }) = self;
+        name
+    }
+
     pub(crate) fn stations(entries: &[Self]) -> Result<Stations> {
         let (mut local, mut geographic) = (Vec::new(), Vec::new());
         for entry in entries.iter().cloned() {
@@ -63,6 +73,7 @@ impl StationEntry {
 
 impl Experiment {
     pub(super) fn check(&self) -> Result<()> {
+        self.study.check()?;
         check(&self.array)?;
         check(&self.model)?;
         check(&self.simulation)?;
@@ -71,10 +82,13 @@ impl Experiment {
 
     /// The whole array, which the model is placed on, and what is left of it after the removals.
     pub(super) fn arrays(&self) -> Result<(Stations, Stations)> {
-        if self.stations.is_empty() {
+        if self.stations.is_empty() && self.coverage.is_none() {
             return Ok((self.array.complete(self.seed.into())?, self.array.stations(self.seed.into())?));
         }
-        let whole = StationEntry::stations(&self.stations)?;
+        let mut whole = StationEntry::stations(&self.stations)?;
+        if let Some(coverage) = &self.coverage {
+            whole = coverage.mapped_stations(&whole)?;
+        }
         let left = self.array.remove_from(&whole)?;
         Ok((whole, left))
     }

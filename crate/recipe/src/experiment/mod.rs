@@ -1,13 +1,23 @@
 //! Synthetic experiments: simulate picks through a known model, map them, and compare.
 
+mod board;
+mod coverage;
 mod definition;
-mod recovery;
+mod edit;
+mod outcome;
 mod simulation;
+mod study;
+mod trial;
 
+pub use board::Score;
+pub use coverage::{Coverage, test_of};
 pub use definition::{Experiment, StationEntry};
-pub use recovery::{Recovery, Score};
+pub use edit::Edit;
+pub use outcome::Outcome;
+pub use study::{Study, StudySettings};
 
-use crate::{Host, MapFormat, Reply};
+use crate::export::download;
+use crate::{Host, Job, MapFormat, Recipe, Reply, View};
 use phasefront_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -24,32 +34,72 @@ pub enum ExperimentRequest {
     Show {
         period: f64,
     },
+    /// A view of the input model alone, quick enough to follow a brush.
+    Sketch {
+        experiment: Box<Experiment>,
+    },
+    /// Replies with the recipe of the edited experiment.
+    Edit {
+        experiment: Box<Experiment>,
+        edit: Edit,
+    },
     DownloadMap {
         format: MapFormat,
     },
+    /// The simulated times and amplitudes with their stations, as tables that `map` reads.
+    DownloadPicks,
+    /// The numbers behind the study's chart.
+    DownloadCurve,
     DownloadRecipe,
+    DownloadReport,
 }
 
 /// The Experiment workspace's last finished run.
 #[derive(Default)]
 pub(crate) struct Laboratory {
-    last: Option<Recovery>,
+    last: Option<Outcome>,
 }
 
 impl Laboratory {
     pub fn handle(&mut self, request: ExperimentRequest, host: &dyn Host) -> Result<Reply> {
         match request {
             ExperimentRequest::Run { experiment, period } => {
-                let recovery = Recovery::run(*experiment, self.last.as_ref(), host)?;
-                Ok(Reply::View(self.last.insert(recovery).view(period)))
+                let outcome = Outcome::run(*experiment, self.last.as_ref(), host)?;
+                Ok(Reply::View(self.last.insert(outcome).view(period)))
             }
             ExperimentRequest::Show { period } => Ok(Reply::View(self.last()?.view(Some(period)))),
-            ExperimentRequest::DownloadMap { format } => crate::export::download(self.last()?.map_files(format)),
-            ExperimentRequest::DownloadRecipe => crate::export::download(vec![self.last()?.recipe().into_output()]),
+            ExperimentRequest::Sketch { experiment } => {
+                let setup = simulation::Setup::new(&experiment)?;
+                Ok(Reply::View(View { panels: vec![board::Board::new(&setup).input()], ..View::default() }))
+            }
+            ExperimentRequest::Edit { experiment, edit } => Ok(edit.apply(*experiment)?.into()),
+            ExperimentRequest::DownloadMap { format } => download(self.last()?.map_files(format)),
+            ExperimentRequest::DownloadPicks => {
+                download(vec![crate::export::zipped("times.zip", self.last()?.pick_tables())])
+            }
+            ExperimentRequest::DownloadCurve => {
+                download(vec![self.last()?.curve_table().ok_or_else(|| Error::invalid("This study has no chart."))?])
+            }
+            ExperimentRequest::DownloadRecipe => download(vec![self.last()?.recipe().into_output()]),
+            ExperimentRequest::DownloadReport => {
+                let last = self.last()?;
+                download(vec![crate::report(last.recipe(), &last.views)])
+            }
         }
     }
 
-    fn last(&self) -> Result<&Recovery> {
+    pub fn last(&self) -> Result<&Outcome> {
         self.last.as_ref().ok_or_else(|| Error::invalid("No experiment has finished yet. Press Run."))
     }
+}
+
+impl From<Experiment> for Reply {
+    fn from(experiment: Experiment) -> Self {
+        Self::Recipe { recipe: Box::new(Recipe::new(Job::Experiment(experiment))) }
+    }
+}
+
+/// With two significant figures, for a number that people will read and retype.
+fn two_figures(value: f64) -> f64 {
+    format!("{value:.1e}").parse().unwrap_or(value)
 }

@@ -73,6 +73,11 @@ pub enum MapsRequest {
     },
     /// A zip of noisy synthetic correlations, to add like any other file.
     Example,
+    /// Replies with the recipe of a synthetic test of the last run's map at this period.
+    Test {
+        period: f64,
+    },
+    DownloadReport,
     DownloadMap {
         format: MapFormat,
     },
@@ -117,6 +122,12 @@ impl Fieldwork {
                 let catalog = self.import(&settings, host)?;
                 catalog.require_stations()?;
                 Ok(Reply::Stations { stations: StationEntry::list(&catalog.stations) })
+            }
+            MapsRequest::Test { period } => Ok(crate::experiment::test_of(&self.last()?.mapping, period, host)?.into()),
+            MapsRequest::DownloadReport => {
+                let last = self.last()?;
+                let views: Vec<_> = last.mapping.maps.iter().map(|map| last.view(Some(map.period))).collect();
+                download(vec![crate::report(self.recipe(host)?, &views)])
             }
             MapsRequest::Example => example::archive(host).map(Reply::Download),
             MapsRequest::DownloadMap { format } => download(self.last()?.map_files(format)),

@@ -33,7 +33,7 @@ impl Picked {
 
 impl SurveyMaps {
     pub fn map_files(&self, format: MapFormat) -> Vec<Output<'_>> {
-        crate::export::map_files(&self.mapping, format, None)
+        crate::export::map_files(&self.mapping, format, Vec::new())
     }
 
     /// The period nearest to `period`.

@@ -1,0 +1,110 @@
+//! `synth` and `run`, as a script uses them.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+/// 961 stations 100 m apart over the 800 m checkerboard, with waves of 1.5 s.
+const DENSE: &str = "synth checkerboard --layout regular --physics waves --periods 1.5 --sources 60";
+const SMALL: &str = "synth lens --layout regular --aperture 1000 --periods 0.5 --sources 16 --grid 50";
+
+/// What the command said, if it failed.
+fn try_in(folder: &Path, arguments: &str) -> Result<(), String> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_phasefront"));
+    let output = command.current_dir(folder).args(arguments.split(' ')).output().unwrap();
+    if output.status.success() { Ok(()) } else { Err(String::from_utf8(output.stderr).unwrap()) }
+}
+
+/// Empty cells are NaN.
+fn column(file: &Path, name: &str) -> Vec<f64> {
+    let text = fs::read_to_string(file).unwrap();
+    let index = text.lines().next().unwrap().split(',').position(|head| head == name).unwrap();
+    text.lines().skip(1).map(|line| line.split(',').nth(index).unwrap().parse().unwrap_or(f64::NAN)).collect()
+}
+
+/// The RMS error (m/s) of a map of the checkerboard, against its formula.
+fn checkerboard_error(file: &Path) -> f64 {
+    let [x, y, velocity] = ["x_m", "y_m", "velocity_m_s"].map(|name| column(file, name));
+    assert!(velocity.len() > 3300, "{} cells are too few of the array's 3,721", velocity.len());
+    let wave = |metres: f64| (std::f64::consts::TAU * metres / 800.0).cos();
+    let square = |row: usize| (velocity[row] - 400.0 - 20.0 * wave(x[row]) * wave(y[row])).powi(2);
+    ((0..velocity.len()).map(square).sum::<f64>() / velocity.len() as f64).sqrt()
+}
+
+/// The errors of eikonal and of Helmholtz tomography by `command`.
+fn errors_of(folder: &Path, command: &str) -> [f64; 2] {
+    ["eikonal", "helmholtz"].map(|method| {
+        try_in(folder, &format!("{command} --method {method} --out map.csv")).unwrap();
+        checkerboard_error(&folder.join("map.csv"))
+    })
+}
+
+#[test]
+fn helmholtz_has_a_quarter_of_the_eikonal_error_on_a_dense_array_and_from_its_table() {
+    let folder = tempfile::tempdir().unwrap();
+    let direct = errors_of(folder.path(), &format!("{DENSE} --results all"));
+    let tabled = errors_of(folder.path(), "map all/times.csv --stations all/stations.csv --periods 1.5");
+    for [eikonal, helmholtz] in [direct, tabled] {
+        assert!(helmholtz <= eikonal / 4.0, "{helmholtz} against {eikonal} m/s");
+    }
+}
+
+#[test]
+fn amplitude_noise_does_not_make_helmholtz_worse_than_eikonal() {
+    let folder = tempfile::tempdir().unwrap();
+    let [eikonal, helmholtz] = errors_of(folder.path(), &format!("{DENSE} --amplitude-noise 5"));
+    assert!(helmholtz <= eikonal, "{helmholtz} against {eikonal} m/s");
+}
+
+#[test]
+fn every_study_writes_the_map_table_and_its_figures() {
+    let folder = tempfile::tempdir().unwrap();
+    for (study, figure, more_columns) in [
+        ("recovery", "residual", ""),
+        ("wavefield", "wavefield", ""),
+        ("stacking", "stack-curve", ""),
+        ("comparison", "difference", ",eikonal_m_s,helmholtz_m_s"),
+        ("periods", "period-curve", ",eikonal_m_s,helmholtz_m_s"),
+        ("tension --tensions 0.01,0.5", "tension-curve", ""),
+        ("sizes --sizes 300,600", "smallest-size", ",smallest_size_m"),
+        ("correlation", "correlation-length", ",correlation_length_m"),
+    ] {
+        try_in(folder.path(), &format!("{SMALL} --study {study} --out map.csv --results {figure}")).unwrap();
+        let table = fs::read_to_string(folder.path().join("map.csv")).unwrap();
+        let header = format!("period_s,x_m,y_m,lon,lat,velocity_m_s,sigma_m_s,count,true_m_s{more_columns}");
+        assert_eq!(table.lines().next(), Some(header.as_str()));
+        assert!(table.lines().count() > 300, "{study}");
+        for name in [&format!("{figure}-0.5s.svg"), "summary.json", "report.html"] {
+            assert!(folder.path().join(figure).join(name).is_file(), "{study} lacks {name}");
+        }
+    }
+}
+
+#[test]
+fn a_link_runs_as_its_recipe_does_and_a_cut_one_is_refused() {
+    let (folder, fixtures) = (tempfile::tempdir().unwrap(), Path::new("../recipe/tests/fixtures"));
+    let link = format!("page/#{}", fs::read_to_string(fixtures.join("link-1.txt")).unwrap().trim());
+    fs::copy(fixtures.join("recipe-1.json"), folder.path().join("recipe.json")).unwrap();
+    try_in(folder.path(), "run recipe.json --out filed").unwrap();
+    try_in(folder.path(), &format!("run {link} --out linked")).unwrap();
+    for name in ["map.csv", "curve.csv", "summary.json", "report.html"] {
+        let [filed, linked] = ["filed", "linked"].map(|run| fs::read(folder.path().join(run).join(name)).unwrap());
+        assert!(filed == linked, "{name} differs");
+    }
+    assert!(try_in(folder.path(), &format!("run {} --out cut", &link[..200])).unwrap_err().contains("damaged"));
+}
+
+#[test]
+fn a_bad_study_names_the_flag_to_change() {
+    let folder = tempfile::tempdir().unwrap();
+    for (flags, fix) in [
+        ("tension --tensions 0.1,2", "--tensions"),
+        ("sizes --sizes 60", "--sizes"),
+        ("sizes --contrast 0", "--contrast"),
+        ("wavefield --shown-source nobody", "--shown-source"),
+    ] {
+        let message = try_in(folder.path(), &format!("{SMALL} --study {flags} --out map.csv")).unwrap_err();
+        assert!(message.contains(fix), "{message}");
+    }
+    assert!(!folder.path().join("map.csv").exists());
+}
