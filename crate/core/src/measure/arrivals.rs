@@ -5,6 +5,7 @@
 use super::gauge::{Gauge, MIN_SAMPLES_PER_PERIOD, UNTAPERED};
 use super::sample::{SamplePair, map_pairs};
 use super::settings::MeasureSettings;
+use crate::signal::Peak;
 use crate::statistics::{mean, median, quantile};
 use crate::{Error, Monitor, Result};
 use std::f64::consts::LN_2;
@@ -20,10 +21,12 @@ const MAX_DETUNING: f64 = 0.15;
 const FALSE_VOTES: f64 = 0.02;
 /// Votes agree when they are within this of a centre, in log slowness.
 const CLUSTER_REACH: f64 = 0.25;
-/// The least share of all pairs, and of all votes, that must agree.
-const QUORUM: (f64, f64) = (0.03, 0.4);
+/// The least share of the votes that must agree.
+const QUORUM: f64 = 0.4;
+/// A chance peak shows at up to three rungs, because their filters overlap.
+const MIN_RUNGS: usize = 5;
 /// The window reaches at least this factor beyond the median slowness.
-const MIN_WINDOW: f64 = 1.15;
+const MIN_WINDOW: f64 = 1.1;
 
 /// The wave at one period. Slownesses are group slownesses (s/m).
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +36,14 @@ pub struct Arrival {
     pub fast: f64,
     pub slow: f64,
     pub votes: usize,
+    /// The median of the peaks' frequencies over the filter's, less one: large on a steep flank of the spectrum.
+    pub detuning: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Vote {
+    log_slowness: f64,
+    detuning: f64,
 }
 
 /// The arrivals of the best-supported continuous branch, from long periods to short.
@@ -49,7 +60,11 @@ pub fn find(
         gauge.transform_symmetric(f64::INFINITY);
         let mut powers = Vec::new();
         let lags = pair.distance * allowed.start..pair.distance * allowed.end;
-        let vote = |&period: &f64| Some((peak_lag(gauge, period, lags.clone(), &mut powers)? / pair.distance).ln());
+        let vote = |&period: &f64| {
+            let peak = clear_peak(gauge, period, lags.clone(), &mut powers)?;
+            let vote = Vote { log_slowness: (peak.lag / pair.distance).ln(), detuning: peak.frequency * period - 1.0 };
+            (vote.detuning.abs() < MAX_DETUNING).then_some(vote)
+        };
         periods.iter().map(vote).collect::<Vec<_>>()
     })?;
     let elected = periods.iter().enumerate().filter_map(|(rung, &period)| {
@@ -60,7 +75,7 @@ pub fn find(
         // A spectral line or notch may hide the wave at two rungs in a row.
         (a.period / b.period).log2() * RUNGS_PER_OCTAVE < 3.5 && (a.slowness / b.slowness).ln().abs() < CLUSTER_REACH
     };
-    let branches = elected.chunk_by(continues).filter(|branch| branch.len() >= 3);
+    let branches = elected.chunk_by(continues).filter(|branch| branch.len() >= MIN_RUNGS);
     let branch = branches.max_by_key(|branch| branch.iter().map(|arrival| arrival.votes).sum::<usize>());
     let branch = branch.ok_or_else(|| {
         Error::invalid(
@@ -88,8 +103,8 @@ fn searched_periods(pairs: &[SamplePair]) -> Vec<f64> {
     rungs.rev().map(|rung| libm::exp2(f64::from(rung) / RUNGS_PER_OCTAVE)).collect()
 }
 
-/// The lag of the highest envelope peak within `lags`, if noise or leakage cannot explain it.
-fn peak_lag(gauge: &mut Gauge, period: f64, lags: std::ops::Range<f64>, powers: &mut Vec<f64>) -> Option<f64> {
+/// The highest envelope peak within `lags`, if noise cannot explain it.
+fn clear_peak(gauge: &mut Gauge, period: f64, lags: std::ops::Range<f64>, powers: &mut Vec<f64>) -> Option<Peak> {
     let recorded = gauge.sides.first_lag..UNTAPERED * gauge.sides.last_lag();
     let periods = (recorded.end - recorded.start) / period;
     if period < MIN_SAMPLES_PER_PERIOD * gauge.sides.interval || periods < 0.9 * PERIODS_PER_TRACE.0 {
@@ -102,14 +117,17 @@ fn peak_lag(gauge: &mut Gauge, period: f64, lags: std::ops::Range<f64>, powers: 
     let is_summit = peak.lag > searched.start + envelope.interval && peak.lag < searched.end - envelope.interval;
     powers.clear();
     powers.extend(envelope.power(recorded));
-    // The power of noise is exponentially distributed, with a median of ln 2 times its mean.
-    let threshold = median(powers) / LN_2 * (periods / FALSE_VOTES).ln();
-    let is_tuned = (peak.frequency * period - 1.0).abs() < MAX_DETUNING;
-    (is_summit && is_tuned && peak.height.powi(2) > threshold).then_some(peak.lag)
+    // The power of noise is exponential, with a median of ln 2 times its mean. A short trace gives that median from
+    // few independent values, which raises the bar as Student's t does.
+    let freedom = 1.0 + periods / 5.0;
+    let threshold = median(powers) / LN_2 * freedom * ((periods / FALSE_VOTES).powf(1.0 / freedom) - 1.0);
+    (is_summit && peak.height.powi(2) > threshold).then_some(peak)
 }
 
-/// The densest cluster of `votes`, which are log slownesses.
-fn elect(period: f64, mut votes: Vec<f64>, pair_count: usize) -> Option<Arrival> {
+/// The densest cluster of votes, if it is four standard deviations larger than noise would make it.
+fn elect(period: f64, cast: Vec<Vote>, pair_count: usize) -> Option<Arrival> {
+    let (mut votes, mut detunings): (Vec<f64>, Vec<f64>) =
+        cast.iter().map(|vote| (vote.log_slowness, vote.detuning)).unzip();
     votes.sort_by(f64::total_cmp);
     let around = |centre: f64, reach: f64| {
         &votes[votes.partition_point(|&vote| vote < centre - reach)
@@ -119,13 +137,15 @@ fn elect(period: f64, mut votes: Vec<f64>, pair_count: usize) -> Option<Arrival>
     let centre = median(&mut cluster.to_vec());
     let mut wide = around(centre, 3.0 * CLUSTER_REACH).to_vec();
     let [fast, slow] = [0.05, 0.95].map(|fraction| quantile(&mut wide, fraction).exp());
-    let needed = (QUORUM.0 * pair_count as f64).max(QUORUM.1 * votes.len() as f64);
+    let by_chance = FALSE_VOTES * pair_count as f64;
+    let needed = (by_chance + 4.0 * by_chance.sqrt()).max(QUORUM * votes.len() as f64);
     (cluster.len() as f64 >= needed).then(|| Arrival {
         period,
         slowness: centre.exp(),
         fast,
         slow,
         votes: cluster.len(),
+        detuning: median(&mut detunings),
     })
 }
 

@@ -3,7 +3,7 @@
 //! A correlation that is symmetric about the lag d has a real spectrum times exp(-i w d), so the square of its spectrum
 //! has the phase -2 w d whatever the distance and velocity. Stacking those squares needs no picks.
 
-use crate::signal::{PassBand, Sides};
+use crate::signal::{PassBand, Sides, summit_offset};
 use crate::statistics::{median, median_and_spread};
 use phasefront_fft::num_complex::{Complex, Complex32, Complex64};
 use rayon::prelude::*;
@@ -134,9 +134,13 @@ impl Clocks {
         }
         let top = (0..scores.len()).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(half);
         let (symmetry, symmetry_at_zero) = (scores[top], scores[half]);
+        let shift = scores
+            .get(top.wrapping_sub(1))
+            .zip(scores.get(top + 1))
+            .map_or(0.0, |(&left, &right)| summit_offset(left, symmetry, right));
         let chance = (0.5 / (FREQUENCIES as f64 * f64::from(pairs))).sqrt();
         let is_clear = pairs >= MIN_PAIRS && symmetry > MIN_SIGMAS * median_and_spread(&mut scores).1.max(chance);
-        Centre { lag: (top as f64 - half as f64) * step, symmetry, symmetry_at_zero, is_clear }
+        Centre { lag: (top as f64 + shift - half as f64) * step, symmetry, symmetry_at_zero, is_clear }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Selection, phase and amplitude of one pair, before whole cycles are known.
 
-use crate::signal::{Fourier, PassBand, Sides, Window};
+use crate::signal::{Fourier, PassBand, Sides, Window, summit_offset};
 use crate::survey::{SignalKind, Status, Waveform};
 use phasefront_fft::num_complex::Complex32;
 use std::f64::consts::TAU;
@@ -11,6 +11,9 @@ pub const MIN_SAMPLES_PER_PERIOD: f64 = 2.3;
 pub const UNTAPERED: f64 = 0.95;
 /// Noise is measured over at least and at most this many periods.
 const NOISE_PERIODS: (f64, f64) = (2.0, 30.0);
+/// Amplitudes are read through a window that is flat for at least this many periods. The short window of a near pair
+/// smooths the spectrum more than that of a far one, which would bend amplitude against distance.
+const AMPLITUDE_PERIODS: f64 = 5.0;
 /// Noise-free synthetics would otherwise have an infinite ratio.
 const MAX_SNR: f64 = 1e6;
 
@@ -176,7 +179,9 @@ impl Gauge {
             SignalKind::Correlation => 0.125,
             SignalKind::GreensFunction => -0.125,
         };
-        (initial - libm::atan2(spectrum.im, spectrum.re) / TAU, spectrum.norm_sqr().sqrt() * self.sides.scale)
+        let wide = if rules.broadband { window } else { window.at_least(AMPLITUDE_PERIODS * period) };
+        let strength = if wide == window { spectrum } else { wide.spectrum(trace, self.sides.interval, 1.0 / period) };
+        (initial - libm::atan2(spectrum.im, spectrum.re) / TAU, strength.norm_sqr().sqrt() * self.sides.scale)
     }
 
     /// The paper's: the largest value in the window, and three standard deviations outside it.
@@ -214,6 +219,5 @@ fn summit(count: usize, analytic: impl Fn(usize) -> Complex32) -> f64 {
     if top == 0 || top + 1 == count {
         return top as f64;
     }
-    let (left, right) = (power(top - 1), power(top + 1));
-    top as f64 + 0.5 * (right - left) / (2.0 * power(top) - left - right)
+    top as f64 + summit_offset(power(top - 1), power(top), power(top + 1))
 }

@@ -20,6 +20,8 @@ pub const RUNG_SPREAD: f64 = 0.04;
 const MAX_PATHS: usize = 1000;
 /// Pairs whose group delay is under this many periods hold too little phase to fit.
 const MIN_DELAY: f64 = 1.0;
+/// Nearer than this many wavelengths, the two sides of a correlation overlap.
+pub const MIN_WAVELENGTHS: f64 = 1.5;
 /// A phase this close to the model (cycles) fits it; half of all random phases do.
 pub const FITTING: f64 = 0.25;
 
@@ -27,11 +29,13 @@ pub const FITTING: f64 = 0.25;
 pub struct Rung {
     pub arrival: Arrival,
     pub model: SlownessModel,
-    /// The median phase slowness (s/m) of the pairs that fit.
+    /// The median phase slowness (s/m) of the usable pairs.
     pub slowness: f64,
-    /// How many pairs of the sample stand out of the noise, and how many of those fit the model.
+    /// How many pairs of the sample stand out of the noise, how many of those fit the model, and how many of those are
+    /// far enough apart to be used.
     pub strong: usize,
     pub fitting: usize,
+    pub usable: usize,
 }
 
 impl Rung {
@@ -91,18 +95,27 @@ pub fn climb(
     let mut outcomes = Vec::with_capacity(pairs.len() * arrivals.len());
     let mut rungs = Vec::with_capacity(arrivals.len());
     for (rung, (&arrival, model)) in arrivals.iter().zip(models).enumerate() {
-        let mut slownesses = Vec::new();
+        let (mut slownesses, mut fitting) = (Vec::new(), 0);
         for (pair, readings) in pairs.iter().zip(&readings).filter(|(pair, _)| is_far_enough(pair, &arrival)) {
             let predicted = model.cycles(pair.ends, pair.distance, arrival.period);
             let misfit = wrap(f64::from(readings[rung].phase) - predicted);
             let fits = readings[rung].status == Status::Kept && misfit.abs() < FITTING;
-            if fits {
+            let wavelengths = pair.distance * model.slowness / arrival.period;
+            fitting += usize::from(fits);
+            if fits && wavelengths >= MIN_WAVELENGTHS {
                 slownesses.push(with_near_field(predicted + misfit) * arrival.period / pair.distance);
             }
-            outcomes.push((pair.distance * model.slowness / arrival.period, fits));
+            outcomes.push((wavelengths, fits));
         }
         let slowness = if slownesses.is_empty() { model.slowness } else { median(&mut slownesses) };
-        rungs.push(Rung { arrival, model, slowness, strong: observations[rung].len(), fitting: slownesses.len() });
+        rungs.push(Rung {
+            arrival,
+            model,
+            slowness,
+            strong: observations[rung].len(),
+            fitting,
+            usable: slownesses.len(),
+        });
     }
     Ok(Ladder { rungs, intercept: ridge.intercept, outcomes })
 }

@@ -13,27 +13,33 @@ const SERIES: [&[u32]; 6] = [
     &[10, 11, 12, 14, 16, 18, 20, 22, 25, 28, 30, 35, 40, 45, 50, 55, 60, 70, 80, 90],
 ];
 const FEWEST: usize = 5;
-/// A good rung has this share of the best one's fitting pairs.
+/// A good rung has this share of the best one's usable pairs.
 const MIN_YIELD: f64 = 0.4;
 /// At a good rung this share of the strong pairs fits; at random, half would.
 const MIN_FITTING: f64 = 0.7;
+/// Beyond this the spectrum is steeper than the fourth power of frequency, and other periods leak into the window.
+const MAX_DETUNING: f64 = 0.11;
 
 /// Whether enough of the rung's phases agree with one another to trust its cycles.
 pub fn is_coherent(rung: &Rung) -> bool {
     rung.fitting > 0 && rung.fitting as f64 >= MIN_FITTING * rung.strong as f64
 }
 
-/// The rung with the most fitting pairs; the middle one of equals.
+/// The rung with the most usable pairs; the middle one of equals.
 pub fn best_rung(rungs: &[Rung]) -> usize {
-    let most = rungs.iter().map(|rung| rung.fitting).max().unwrap_or(0);
-    let equals: Vec<usize> = (0..rungs.len()).filter(|&rung| 10 * rungs[rung].fitting >= 9 * most).collect();
+    let most = rungs.iter().map(|rung| rung.usable).max().unwrap_or(0);
+    let equals: Vec<usize> = (0..rungs.len()).filter(|&rung| 10 * rungs[rung].usable >= 9 * most).collect();
     equals[equals.len() / 2]
 }
 
 /// The periods around the best rung over which the data stay good, passing over one poor rung at a time.
 pub fn good_band(rungs: &[Rung]) -> PassBand {
     let best = best_rung(rungs);
-    let is_good = |rung: &Rung| is_coherent(rung) && rung.fitting as f64 >= MIN_YIELD * rungs[best].fitting as f64;
+    let is_good = |rung: &Rung| {
+        is_coherent(rung)
+            && rung.arrival.detuning.abs() < MAX_DETUNING
+            && rung.usable as f64 >= MIN_YIELD * rungs[best].usable as f64
+    };
     let good: Vec<usize> = (0..rungs.len()).filter(|&rung| rung == best || is_good(&rungs[rung])).collect();
     let run = good.chunk_by(|a, b| b - a <= 2).find(|run| run.contains(&best)).unwrap_or(&good);
     PassBand { longest: rungs[run[0]].arrival.period, shortest: rungs[run[run.len() - 1]].arrival.period }

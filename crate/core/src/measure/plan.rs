@@ -2,7 +2,7 @@
 
 use super::arrivals::{self, Arrival};
 use super::gauge::{Moveout, Rules, Target};
-use super::ladder::{self, Ladder, Rung, open_target};
+use super::ladder::{self, FITTING, Ladder, MIN_WAVELENGTHS, Rung, open_target};
 use super::periods::{best_rung, good_band, is_coherent, round_periods, significant};
 use super::sample::{SamplePair, is_odd, usable_pairs};
 use super::settings::{MeasureSettings, check_order};
@@ -35,7 +35,7 @@ pub struct AveragePoint {
     /// The median over the sampled pairs (m/s).
     pub phase_velocity: f64,
     pub group_velocity: f64,
-    /// The share of the sampled pairs that stand out of the noise and agree with one another.
+    /// The share of the sampled pairs that are far enough apart, stand out of the noise and agree with one another.
     pub share: f64,
 }
 
@@ -94,7 +94,7 @@ impl Plan {
             period: rung.arrival.period,
             phase_velocity: 1.0 / rung.slowness,
             group_velocity: 1.0 / rung.arrival.slowness,
-            share: rung.fitting as f64 / pairs.len() as f64,
+            share: rung.usable as f64 / pairs.len() as f64,
         };
         let mut plan = Self {
             periods: Vec::new(),
@@ -122,14 +122,15 @@ impl Plan {
         let rung = &self.rungs[guess.map_or_else(|| best_rung(&self.rungs), |guess| guess.rung)];
         let period = significant(rung.arrival.period, 3);
         let mut choose = |name, given, value, reason: &str| self.choices.choose(name, given, value, reason);
-        let nearest = choose("min_wavelengths", settings.min_wavelengths, 1.5, "nearer, the two sides overlap");
+        let nearest =
+            choose("min_wavelengths", settings.min_wavelengths, MIN_WAVELENGTHS, "nearer, the two sides overlap");
         let farthest = useful_wavelengths(outcomes).max(2.0 * nearest);
         let reason = "further out, under a tenth of the sampled pairs are usable";
         self.wavelengths = (nearest, choose("max_wavelengths", settings.max_wavelengths, farthest, reason));
         let reason = "noise alone passes this in one window of a hundred";
         self.rules.min_snr = choose("min_snr", settings.min_snr, self.rules.min_snr, reason);
-        let reason = "the next cycle is then over twice as far";
-        self.max_cycle_misfit = choose("max_cycle_misfit", settings.max_cycle_misfit, 0.3, reason);
+        let reason = "the next cycle is then three times as far";
+        self.max_cycle_misfit = choose("max_cycle_misfit", settings.max_cycle_misfit, FITTING, reason);
         self.rules.max_asymmetry = settings.max_asymmetry.map(|limit| choose("max_asymmetry", Some(limit), limit, ""));
         choose("reference_period", settings.reference_period, period, "the data are best here");
         let velocity = |slowness: f64| significant(1.0 / slowness, 3);

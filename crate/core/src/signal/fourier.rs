@@ -17,6 +17,11 @@ pub fn fast_length(length: usize) -> usize {
     if power / 4 * 3 >= length { power / 4 * 3 } else { power }
 }
 
+/// Where a parabola through three samples peaks, from the middle one; zero unless that is the highest.
+pub fn summit_offset(left: f64, middle: f64, right: f64) -> f64 {
+    if middle > left && middle >= right { 0.5 * (right - left) / (2.0 * middle - left - right) } else { 0.0 }
+}
+
 /// A range of periods (s).
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PassBand {
@@ -159,8 +164,7 @@ impl Envelope<'_> {
         let count = self.values.len();
         let (before, after) = ((top + count - 1) % count, (top + 1) % count);
         let [left, middle, right] = [before, top, after].map(|index| f64::from(power(index)).sqrt());
-        let is_summit = middle > left && middle >= right;
-        let shift = if is_summit { 0.5 * (right - left) / (2.0 * middle - left - right) } else { 0.0 };
+        let shift = summit_offset(left, middle, right);
         let turn = self.values[after] * self.values[top].conj() + self.values[top] * self.values[before].conj();
         Some(Peak {
             lag: (top as f64 + shift) * self.interval,

@@ -1,8 +1,8 @@
-//! A flat window with cosine flanks, and the spectrum of what it lets through.
+//! A flat window with smooth flanks, and the spectrum of what it lets through.
 
 use phasefront_fft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 /// One from `start` to `end`, falling to zero over `taper` outside each. With no taper it is a boxcar.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,10 +18,18 @@ impl Window {
         if outside <= 0.0 {
             1.0
         } else if outside < self.taper {
-            0.5 + 0.5 * libm::cos(PI * outside / self.taper)
+            // Within 0.01 of a raised cosine, and much cheaper.
+            let rise = 1.0 - outside / self.taper;
+            rise * rise * (3.0 - 2.0 * rise)
         } else {
             0.0
         }
+    }
+
+    /// Widened about its middle, if need be, to be flat for `length`.
+    pub fn at_least(&self, length: f64) -> Self {
+        let margin = 0.5 * (length - (self.end - self.start)).max(0.0);
+        Self { start: self.start - margin, end: self.end + margin, ..*self }
     }
 
     /// The integral of weight x trace x exp(-i 2 pi f t) over positive lags, for samples that start at zero lag.

@@ -44,7 +44,8 @@ fn no_scale_is_built_in_and_a_regular_array_does_not_alias() {
         assert!((5..=8).contains(&plan.periods.len()), "{:?}", plan.periods);
         for &period in &plan.periods {
             assert!(band.widened(1.5).contains(period));
-            assert!((plan.phase_velocity(period) / truth(period) - 1.0).abs() < 0.01, "{period} s");
+            let error = plan.phase_velocity(period) / truth(period) - 1.0;
+            assert!(error.abs() < 0.01, "{period} s: {error}");
         }
     }
 }

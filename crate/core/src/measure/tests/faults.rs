@@ -61,7 +61,8 @@ fn a_common_lag_offset_is_a_warning_and_no_stations_fault() {
 
 #[test]
 fn what_the_data_cannot_give_is_a_clear_error() {
-    let message = |survey: &Survey, period: f64| survey.plan(&[period]).unwrap_err().to_string();
+    let message =
+        |survey: &Survey, period: f64| survey.plan(&[period]).map(|plan| plan.dispersion).unwrap_err().to_string();
     let mut survey = Survey::uniform(&scattered(12, 2500.0), FIELD);
     for period in [0.1, 20.0, -1.0, f64::NAN] {
         assert!(message(&survey, period).contains(&format!("cannot give the period {period} s")));
