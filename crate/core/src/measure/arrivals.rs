@@ -17,8 +17,9 @@ const PERIODS_PER_TRACE: (f64, f64) = (5.0, 4000.0);
 const EARLIEST_PEAK: f64 = 1.5;
 /// A peak whose own frequency is further than this from the filter's has leaked in from another period.
 const MAX_DETUNING: f64 = 0.15;
-/// The chance that noise alone casts a vote.
-const FALSE_VOTES: f64 = 0.02;
+/// Two ballots: the largest chance that noise made a peak which votes, and the share of pure-noise pairs that then agree.
+/// The strict one serves a few clear pairs, and the lenient one many weak pairs.
+const BALLOTS: [(f64, f64); 2] = [(0.02, 0.02), (0.3, 0.15)];
 /// Votes agree when they are within this of a centre, in log slowness.
 const CLUSTER_REACH: f64 = 0.25;
 /// The least share of the votes that must agree.
@@ -44,6 +45,8 @@ pub struct Arrival {
 struct Vote {
     log_slowness: f64,
     detuning: f64,
+    /// That noise alone would make a peak this high.
+    chance: f64,
 }
 
 /// The arrivals of the best-supported continuous branch, from long periods to short.
@@ -61,14 +64,18 @@ pub fn find(
         let mut powers = Vec::new();
         let lags = pair.distance * allowed.start..pair.distance * allowed.end;
         let vote = |&period: &f64| {
-            let peak = clear_peak(gauge, period, lags.clone(), &mut powers)?;
-            let vote = Vote { log_slowness: (peak.lag / pair.distance).ln(), detuning: peak.frequency * period - 1.0 };
+            let (peak, chance) = highest_peak(gauge, period, lags.clone(), &mut powers)?;
+            let vote =
+                Vote { log_slowness: (peak.lag / pair.distance).ln(), detuning: peak.frequency * period - 1.0, chance };
             (vote.detuning.abs() < MAX_DETUNING).then_some(vote)
         };
         periods.iter().map(vote).collect::<Vec<_>>()
     })?;
     let elected = periods.iter().enumerate().filter_map(|(rung, &period)| {
-        elect(period, votes.iter().filter_map(|votes| votes[rung]).collect(), pairs.len())
+        BALLOTS.iter().find_map(|&(max_chance, noise_share)| {
+            let cast = votes.iter().filter_map(|votes| votes[rung]).filter(|vote| vote.chance < max_chance);
+            elect(period, cast, noise_share * pairs.len() as f64)
+        })
     });
     let elected: Vec<Arrival> = elected.collect();
     let continues = |a: &Arrival, b: &Arrival| {
@@ -103,8 +110,13 @@ fn searched_periods(pairs: &[SamplePair]) -> Vec<f64> {
     rungs.rev().map(|rung| libm::exp2(f64::from(rung) / RUNGS_PER_OCTAVE)).collect()
 }
 
-/// The highest envelope peak within `lags`, if noise cannot explain it.
-fn clear_peak(gauge: &mut Gauge, period: f64, lags: std::ops::Range<f64>, powers: &mut Vec<f64>) -> Option<Peak> {
+/// The highest envelope peak within `lags`, and about the chance that noise would reach it.
+fn highest_peak(
+    gauge: &mut Gauge,
+    period: f64,
+    lags: std::ops::Range<f64>,
+    powers: &mut Vec<f64>,
+) -> Option<(Peak, f64)> {
     let recorded = gauge.sides.first_lag..UNTAPERED * gauge.sides.last_lag();
     let periods = (recorded.end - recorded.start) / period;
     if period < MIN_SAMPLES_PER_PERIOD * gauge.sides.interval || periods < 0.9 * PERIODS_PER_TRACE.0 {
@@ -120,14 +132,13 @@ fn clear_peak(gauge: &mut Gauge, period: f64, lags: std::ops::Range<f64>, powers
     // The power of noise is exponential, with a median of ln 2 times its mean. A short trace gives that median from
     // few independent values, which raises the bar as Student's t does.
     let freedom = 1.0 + periods / 5.0;
-    let threshold = median(powers) / LN_2 * freedom * ((periods / FALSE_VOTES).powf(1.0 / freedom) - 1.0);
-    (is_summit && peak.height.powi(2) > threshold).then_some(peak)
+    let ratio = peak.height.powi(2) / (median(powers) / LN_2);
+    is_summit.then(|| (peak, periods * libm::pow(1.0 + ratio / freedom, -freedom)))
 }
 
-/// The densest cluster of votes, if it is four standard deviations larger than noise would make it.
-fn elect(period: f64, cast: Vec<Vote>, pair_count: usize) -> Option<Arrival> {
-    let (mut votes, mut detunings): (Vec<f64>, Vec<f64>) =
-        cast.iter().map(|vote| (vote.log_slowness, vote.detuning)).unzip();
+/// The densest cluster of votes, if it is four standard deviations larger than the `by_chance` that noise would give.
+fn elect(period: f64, cast: impl Iterator<Item = Vote>, by_chance: f64) -> Option<Arrival> {
+    let (mut votes, mut detunings): (Vec<f64>, Vec<f64>) = cast.map(|vote| (vote.log_slowness, vote.detuning)).unzip();
     votes.sort_by(f64::total_cmp);
     let around = |centre: f64, reach: f64| {
         &votes[votes.partition_point(|&vote| vote < centre - reach)
@@ -137,7 +148,6 @@ fn elect(period: f64, cast: Vec<Vote>, pair_count: usize) -> Option<Arrival> {
     let centre = median(&mut cluster.to_vec());
     let mut wide = around(centre, 3.0 * CLUSTER_REACH).to_vec();
     let [fast, slow] = [0.05, 0.95].map(|fraction| quantile(&mut wide, fraction).exp());
-    let by_chance = FALSE_VOTES * pair_count as f64;
     let needed = (by_chance + 4.0 * by_chance.sqrt()).max(QUORUM * votes.len() as f64);
     (cluster.len() as f64 >= needed).then(|| Arrival {
         period,

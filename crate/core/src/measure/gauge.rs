@@ -75,6 +75,22 @@ pub struct Rules {
     pub max_asymmetry: Option<f64>,
 }
 
+impl Rules {
+    /// Later lags hold neither a window nor the noise that follows it.
+    pub fn useful_lag(&self, distance: f64) -> f64 {
+        distance * self.slowest + (NOISE_PERIODS.1 + 5.0) * self.band.longest
+    }
+
+    /// In cycles. Positive lags of a correlation go as exp(-i (kr - pi/4)), and those of a Green's function as
+    /// exp(-i (kr + pi/4)).
+    pub fn initial_phase(&self) -> f64 {
+        match self.kind {
+            SignalKind::Correlation => 0.125,
+            SignalKind::GreensFunction => -0.125,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Reading {
     /// The phase delay in cycles, short of a whole number, with the far-field eighth of a cycle removed.
@@ -103,8 +119,7 @@ pub struct Gauge {
 
 impl Gauge {
     pub fn load(&mut self, waveform: &Waveform, distance: f64, rules: &Rules) {
-        let useful = distance * rules.slowest + (NOISE_PERIODS.1 + 5.0) * rules.band.longest;
-        self.sides.load(waveform, rules.odd, if rules.broadband { f64::INFINITY } else { useful });
+        self.sides.load(waveform, rules.odd, if rules.broadband { f64::INFINITY } else { rules.useful_lag(distance) });
         (self.distance, self.asymmetric) = (distance, false);
         if rules.broadband || rules.max_asymmetry.is_some() {
             self.filter_both_sides(rules);
@@ -171,17 +186,14 @@ impl Gauge {
         Reading { phase: phase as f32, amplitude: amplitude as f32, snr: snr as f32, status }
     }
 
-    /// Positive lags of a correlation go as exp(-i (kr - pi/4)), and those of a Green's function as exp(-i (kr + pi/4)).
+    /// The phase is as in [`Reading`].
     pub fn phase_and_amplitude(&self, window: Window, period: f64, rules: &Rules) -> (f64, f64) {
         let trace = if rules.broadband { &self.filtered } else { &self.sides.symmetric };
         let spectrum = window.spectrum(trace, self.sides.interval, 1.0 / period);
-        let initial = match rules.kind {
-            SignalKind::Correlation => 0.125,
-            SignalKind::GreensFunction => -0.125,
-        };
         let wide = if rules.broadband { window } else { window.at_least(AMPLITUDE_PERIODS * period) };
         let strength = if wide == window { spectrum } else { wide.spectrum(trace, self.sides.interval, 1.0 / period) };
-        (initial - libm::atan2(spectrum.im, spectrum.re) / TAU, strength.norm_sqr().sqrt() * self.sides.scale)
+        let phase = rules.initial_phase() - libm::atan2(spectrum.im, spectrum.re) / TAU;
+        (phase, strength.norm_sqr().sqrt() * self.sides.scale)
     }
 
     /// The paper's: the largest value in the window, and three standard deviations outside it.

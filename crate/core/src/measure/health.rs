@@ -2,13 +2,15 @@
 //!
 //! These are read at periods of the plan's own choosing, so the verdicts do not depend on those asked for.
 
-use super::clocks::{Clocks, Squares};
 use super::gauge::{Gauge, MIN_SAMPLES_PER_PERIOD, Rules, Target};
 use super::ladder::{Rung, open_target};
 use super::periods::{best_rung, good_band};
 use super::plan::Plan;
-use crate::survey::{Correlation, Fault, StationFault, Stations, Status};
+use super::residuals::{MAX_PERIODS, ResidualStack, Residuals};
+use super::symmetry::{Squares, Symmetry};
+use crate::survey::{Correlation, Fault, StationFault, Stations};
 use rayon::prelude::*;
+use rustfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
@@ -16,7 +18,7 @@ const PAIRS_PER_STATION: f64 = 100.0;
 /// Pairs are examined up to this many wavelengths apart, where the cycle model is sure.
 const MAX_WAVELENGTHS: f64 = 8.0;
 /// The rungs read, counted from the best. A slow patch can mimic half a cycle at one period, but not at all of them.
-const RUNG_OFFSETS: [isize; 4] = [-4, 0, 3, 6];
+const RUNG_OFFSETS: [isize; MAX_PERIODS] = [0, -4, -2, 2, 4, 6];
 const DIRECTIONS: usize = 24;
 /// Sums are in fixed point, so that they do not depend on the order of the pairs.
 const ONE: f64 = 65536.0;
@@ -44,8 +46,8 @@ pub struct Quality {
 /// What one pair tells.
 pub struct Evidence {
     squares: Option<Squares>,
-    /// The mean cosine of the phase left by the model: 1 if the pair fits, -1 if it is upside down.
-    agreement: Option<f64>,
+    residuals: Residuals,
+    is_two_sided: bool,
     /// The pair's azimuth and the share of its causal side.
     direction: Option<(f64, f64)>,
 }
@@ -75,14 +77,14 @@ pub struct Health<'a> {
     reach: f64,
     /// For each station, a hash of its name and the share of its pairs within reach that are examined.
     lots: Vec<(u64, f64)>,
-    clocks: Clocks,
-    agreements: Vec<Mean>,
+    symmetry: Symmetry,
+    residuals: Vec<ResidualStack>,
     directions: [Mean; DIRECTIONS],
 }
 
 impl<'a> Health<'a> {
     pub fn new(plan: &'a Plan, stations: &'a Stations) -> Self {
-        let (index, band) = (best_rung(&plan.rungs), good_band(&plan.rungs));
+        let (index, band) = (best_rung(&plan.rungs), good_band(&plan.rungs).widened(1.25));
         let Rung { arrival, slowness, .. } = &plan.rungs[index];
         let rungs = RUNG_OFFSETS.iter().filter_map(|&offset| plan.rungs.get(index.checked_add_signed(offset)?));
         let reach = MAX_WAVELENGTHS * arrival.period / slowness;
@@ -99,13 +101,13 @@ impl<'a> Health<'a> {
             rungs: rungs.filter(|rung| band.contains(rung.arrival.period)).collect(),
             reach,
             lots: (0..stations.len() as u32).into_par_iter().map(lot).collect(),
-            clocks: Clocks::new(stations.len(), arrival.period, plan.sample_rules.band),
-            agreements: vec![Mean::default(); stations.len()],
+            symmetry: Symmetry::new(stations.len(), arrival.period, plan.sample_rules.band),
+            residuals: vec![ResidualStack::default(); stations.len()],
             directions: [Mean::default(); DIRECTIONS],
         }
     }
 
-    /// `None` for a pair that is not among those examined. Loads the pair into `gauge`.
+    /// `None` for a pair that is not among those examined. Overwrites `gauge`.
     pub fn examine(&self, gauge: &mut Gauge, correlation: &Correlation, distance: f64) -> Option<Box<Evidence>> {
         let (source, receiver) = (correlation.source, correlation.receiver);
         let (first, second) = (self.lots[source as usize], self.lots[receiver as usize]);
@@ -113,38 +115,39 @@ impl<'a> Health<'a> {
         if distance > self.reach || draw > first.1.max(second.1) {
             return None;
         }
-        gauge.load(&correlation.waveform, distance, &self.rules);
+        gauge.sides.load(&correlation.waveform, self.rules.odd, self.rules.useful_lag(distance));
+        let (sides, is_two_sided) = (&gauge.sides, gauge.sides.is_two_sided());
         let ends = [source.min(receiver), source.max(receiver)].map(|station| self.stations.position(station));
-        let mut agreement = Mean::default();
-        for Rung { arrival, model, .. } in &self.rungs {
-            let reading = gauge.read(&open_target(arrival, arrival.period), &self.rules);
+        let traces = if is_two_sided { [&sides.causal, &sides.acausal] } else { [&sides.symmetric; 2] };
+        let is_sampled = |period: f64| period >= MIN_SAMPLES_PER_PERIOD * sides.interval;
+        let mut residuals = Residuals::default();
+        for (residual, Rung { arrival, model, .. }) in residuals.iter_mut().zip(&self.rungs) {
+            let window = open_target(arrival, arrival.period).moveout.window(distance);
             let predicted = model.cycles(ends, distance, arrival.period);
-            if reading.status == Status::Kept && predicted > 1.0 {
-                agreement.add(libm::cos(TAU * (f64::from(reading.phase) - predicted)));
+            let spectra = traces.map(|trace| window.spectrum(trace, sides.interval, 1.0 / arrival.period));
+            let power = spectra[0].norm_sqr() + spectra[1].norm_sqr();
+            if predicted > 1.0 && power > 0.0 && is_sampled(arrival.period) {
+                let (sin, cos) = libm::sincos(TAU * (predicted - self.rules.initial_phase()));
+                *residual = spectra.map(|spectrum| spectrum * Complex64::new(cos, sin) / power.sqrt());
             }
         }
-        let (sides, window) = (&gauge.sides, self.best.moveout.window(distance));
-        let has_sides = sides.is_two_sided() && self.best.period >= MIN_SAMPLES_PER_PERIOD * sides.interval;
-        let direction = (has_sides && agreement.count > 0).then(|| {
-            let strength =
-                |side: &[f32]| window.spectrum(side, sides.interval, 1.0 / self.best.period).norm_sqr().sqrt();
-            let (causal, acausal) = (strength(&sides.causal), strength(&sides.acausal));
-            (self.stations.azimuth(source, receiver), causal / (causal + acausal))
-        });
+        let [causal, acausal] = residuals[0].map(|residual| residual.norm_sqr().sqrt());
+        let direction = || (self.stations.azimuth(source, receiver), causal / (causal + acausal));
+        let last_arrival = self.best.moveout.window(distance).end;
         Some(Box::new(Evidence {
-            squares: has_sides.then(|| self.clocks.squares(sides, window.end)),
-            agreement: (agreement.count > 0).then(|| agreement.value()),
-            direction,
+            squares: (is_two_sided && is_sampled(self.best.period)).then(|| self.symmetry.squares(sides, last_arrival)),
+            residuals,
+            is_two_sided,
+            direction: (is_two_sided && causal + acausal > 0.0).then(direction),
         }))
     }
 
     pub fn add(&mut self, correlation: &Correlation, evidence: &Evidence) {
         if let Some(squares) = &evidence.squares {
-            self.clocks.add(correlation.source, correlation.receiver, squares);
+            self.symmetry.add(correlation.source, correlation.receiver, squares);
         }
-        if let Some(agreement) = evidence.agreement {
-            self.agreements[correlation.source as usize].add(agreement);
-            self.agreements[correlation.receiver as usize].add(agreement);
+        for (station, is_receiver) in [(correlation.source, false), (correlation.receiver, true)] {
+            self.residuals[station as usize].add(&evidence.residuals, is_receiver, evidence.is_two_sided);
         }
         if let Some((azimuth, share)) = evidence.direction {
             let bin = (azimuth / 360.0 * DIRECTIONS as f64).round() as usize;
@@ -153,15 +156,18 @@ impl<'a> Health<'a> {
         }
     }
 
-    /// A clock error comes first, because it too turns the symmetric trace over at some periods.
+    /// Symmetry comes first, because it needs no model and reaches further. A lag offset that all the correlations
+    /// share would pass for a clock error in the residuals of a station that is always named first.
     pub fn faults(&self) -> Vec<StationFault> {
-        let verdict = |(station, (clock, agreement)): (u32, (Option<f64>, &Mean))| {
-            // The cosine of a random phase has a standard deviation of 0.7, and less when averaged over rungs.
-            let is_reversed = agreement.value() < -(2.0 / f64::from(agreement.count).sqrt()).max(0.3);
-            let fault = clock.map(Fault::Clock).or(is_reversed.then_some(Fault::Polarity))?;
+        let periods: Vec<f64> = self.rungs.iter().map(|rung| rung.arrival.period).collect();
+        let is_centred = self.symmetry.common_offset().is_none();
+        let verdict = |(station, (clock, residuals)): (u32, (Option<f64>, &ResidualStack))| {
+            let from_residuals = || residuals.fault(&periods, self.best.period);
+            let is_credible = |fault: &Fault| is_centred || *fault == Fault::Polarity;
+            let fault = clock.map(Fault::Clock).or_else(|| from_residuals().filter(is_credible))?;
             Some(StationFault { station, fault })
         };
-        (0..).zip(self.clocks.errors().into_iter().zip(&self.agreements)).filter_map(verdict).collect()
+        (0..).zip(self.symmetry.errors().into_iter().zip(&self.residuals)).filter_map(verdict).collect()
     }
 
     pub fn quality(&self) -> Quality {
@@ -171,7 +177,11 @@ impl<'a> Health<'a> {
             share: mean.value(),
             pairs: mean.count,
         });
-        Quality { period: self.best.period, directions: directions.collect(), lag_offset: self.clocks.common_offset() }
+        Quality {
+            period: self.best.period,
+            directions: directions.collect(),
+            lag_offset: self.symmetry.common_offset(),
+        }
     }
 }
 

@@ -4,8 +4,8 @@
 //! batch at a time, and resolves whole cycles when it finishes.
 
 mod arrivals;
-mod clocks;
 mod cycles;
+mod doubts;
 mod gauge;
 mod health;
 mod inspect;
@@ -13,10 +13,12 @@ mod ladder;
 mod measurer;
 mod periods;
 mod plan;
+mod residuals;
 mod sample;
 mod settings;
 mod slant_stack;
 mod slowness_model;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 

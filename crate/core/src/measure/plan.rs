@@ -1,8 +1,9 @@
 //! Everything that is decided before the correlations stream past.
 
 use super::arrivals::{self, Arrival};
+use super::doubts::{OPPOSITE_SIDES, doubts};
 use super::gauge::{Moveout, Rules, Target};
-use super::ladder::{self, FITTING, Ladder, MIN_WAVELENGTHS, Rung, open_target};
+use super::ladder::{self, FITTING, MIN_WAVELENGTHS, Rung, open_target};
 use super::periods::{best_rung, good_band, is_coherent, round_periods, significant};
 use super::sample::{SamplePair, is_odd, usable_pairs};
 use super::settings::{MeasureSettings, check_order};
@@ -75,8 +76,16 @@ impl Plan {
             check_order(("slowest_arrival", slowest), ("fastest_arrival", fastest))?;
         }
         let pairs = usable_pairs(stations, sample)?;
-        let odd = is_odd(&pairs);
-        let arrivals = arrivals::find(&pairs, odd, settings, &Share::new(monitor, 0.0, 0.4))?;
+        let looks_odd = is_odd(&pairs);
+        let odd = looks_odd && kind == SignalKind::GreensFunction;
+        let oddity = (looks_odd && !odd).then_some(OPPOSITE_SIDES);
+        let arrivals =
+            arrivals::find(&pairs, odd, settings, &Share::new(monitor, 0.0, 0.4)).map_err(|error| {
+                match (error, oddity) {
+                    (Error::Invalid(message), Some(oddity)) => Error::invalid(format!("{oddity} {message}")),
+                    (error, _) => error,
+                }
+            })?;
         let rules = Rules {
             kind,
             odd,
@@ -101,7 +110,7 @@ impl Plan {
             suggested_periods: round_periods(good_band(&ladder.rungs)),
             dispersion: ladder.rungs.iter().rev().map(point).collect(),
             choices: Choices::default(),
-            warnings: doubts(&ladder, &rules, guess.is_some()),
+            warnings: oddity.map(String::from).into_iter().chain(doubts(&ladder, kind, guess.is_some())).collect(),
             rules,
             sample_rules: rules,
             max_cycle_misfit: 0.0,
@@ -257,36 +266,4 @@ fn useful_wavelengths(mut outcomes: Vec<(f64, bool)>) -> f64 {
     });
     let edge = running.max_by_key(|&(balance, _)| balance).map_or(0.0, |(_, wavelengths)| wavelengths);
     (BAND_MARGIN * edge).ceil().max(6.0)
-}
-
-fn doubts(ladder: &Ladder, rules: &Rules, has_guess: bool) -> Vec<String> {
-    let mut warnings = Vec::new();
-    let (declared, other, other_offset) = match rules.kind {
-        SignalKind::Correlation => ("correlations", "Green's functions", 0.25),
-        SignalKind::GreensFunction => ("Green's functions", "correlations", -0.25),
-    };
-    match ladder.intercept.filter(|cycles| cycles.abs() > 0.15) {
-        Some(cycles) if (cycles - other_offset).abs() < 0.125 => warnings.push(format!(
-            "The traces are read as {declared}, but their phase at zero distance is {cycles:+.2} cycle off, as that of \
-             {other} would be. Check the kind of signal: the wrong one shifts every time by a quarter of the period."
-        )),
-        Some(cycles) => warnings.push(format!(
-            "The phase at zero distance is {cycles:+.2} cycle from that of {declared}, which shifts every time. \
-             Check their sign, their components and any filter that is not zero-phase."
-        )),
-        None if rules.odd && rules.kind == SignalKind::Correlation => warnings.push(
-            "The traces are read as correlations, but their two sides have opposite signs, as those of Green's \
-             functions do. Check the kind of signal."
-                .into(),
-        ),
-        None => {}
-    }
-    if !has_guess && ladder.rungs.iter().all(|rung| rung.strong < 10) {
-        warnings.push(
-            "With so few pairs, the whole cycle rests on the phase velocity being a little above the group velocity. \
-             If the curve is not what you expect, set reference_velocity and reference_period."
-                .into(),
-        );
-    }
-    warnings
 }

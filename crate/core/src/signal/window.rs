@@ -26,10 +26,12 @@ impl Window {
         }
     }
 
-    /// Widened about its middle, if need be, to be flat for `length`.
+    /// Widened about its middle, if need be, to be flat for `length`; but with its first flank kept clear of zero lag
+    /// where the middle allows, because a cut there lets other periods leak in.
     pub fn at_least(&self, length: f64) -> Self {
         let margin = 0.5 * (length - (self.end - self.start)).max(0.0);
-        Self { start: self.start - margin, end: self.end + margin, ..*self }
+        let earliest = self.taper.min(0.5 * (self.start + self.end));
+        Self { start: (self.start - margin).max(earliest), end: self.end + margin, ..*self }
     }
 
     /// The integral of weight x trace x exp(-i 2 pi f t) over positive lags, for samples that start at zero lag.

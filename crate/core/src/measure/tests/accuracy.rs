@@ -25,9 +25,13 @@ fn amplitudes_follow_the_hankel_function_at_every_distance() {
                 TAU * survey.stations.distance(pick.source, pick.receiver) / velocity(picks.period) / picks.period;
             f64::from(pick.amplitude) / (0.5 * libm::j0(phase).hypot(libm::y0(phase))) - 1.0
         };
-        let error = largest(&kept(&picks).map(error).collect::<Vec<f64>>());
-        println!("{} s: largest amplitude error {error:.4}", picks.period);
-        assert!(error < 0.02);
+        let is_near = |pick: &&Pick| f64::from(pick.time) < 3.0 * picks.period;
+        let near = largest(&kept(&picks).filter(is_near).map(error).collect::<Vec<f64>>());
+        let far = largest(&kept(&picks).filter(|pick| !is_near(pick)).map(error).collect::<Vec<f64>>());
+        println!("{} s: largest amplitude error {near:.4} within three wavelengths, {far:.4} beyond", picks.period);
+        // The wavelet rings for several seconds: near pairs lose part of it to the other side of zero lag, and any
+        // window smooths the spectrum where it bends at the band's edge.
+        assert!(near < 0.06 && far < 0.03);
     }
 }
 
@@ -89,8 +93,10 @@ fn a_lone_pair_needs_no_setting_and_obeys_a_reference_velocity() {
 #[test]
 fn greens_functions_are_a_quarter_cycle_off_and_the_wrong_kind_is_noticed() {
     let correlations = Survey::uniform(&scattered(25, 3000.0), FIELD);
-    let is_doubted =
-        |survey: &Survey| survey.plan(&[]).unwrap().warnings.iter().any(|text| text.contains("kind of signal"));
+    let is_doubted = |survey: &Survey| {
+        let said = survey.plan(&[]).map_or_else(|error| error.to_string(), |plan| plan.warnings.concat());
+        said.contains("kind of signal")
+    };
     assert!(is_doubted(&Survey { kind: SignalKind::GreensFunction, ..correlations.clone() }));
     for mirrored in [false, true] {
         let mut survey = correlations.clone();

@@ -37,6 +37,25 @@ fn planted_faults_are_found_and_their_picks_rejected() {
 }
 
 #[test]
+fn faults_are_found_when_the_noise_comes_from_one_side() {
+    let mut survey = survey(0.08, 0.0);
+    for pair in &mut survey.correlations {
+        let eastward = survey.stations.position(pair.receiver).x > survey.stations.position(pair.source).x;
+        pair.waveform.samples[if eastward { 0..250 } else { 251..501 }].fill(0.0);
+    }
+    assert_eq!(survey.measure(&[1.0]).faults, []);
+    let offset = |station: &u32| survey.stations.position(*station).distance(Point::new(1250.0, 1250.0)) as u32;
+    let central = (0..30).min_by_key(offset).unwrap();
+    set_clock_ahead(&mut survey, central, 0.4);
+    let faults = survey.measure(&[1.0]).faults;
+    let is_planted = |station, error: f64| station == central && (error - 0.4).abs() < 0.05;
+    assert!(
+        matches!(faults[..], [StationFault { station, fault: Fault::Clock(error) }] if is_planted(station, error)),
+        "{faults:?}"
+    );
+}
+
+#[test]
 fn sound_stations_raise_no_flag_however_uneven_the_noise() {
     for (noise, unevenness) in [(0.0, 0.0), (0.0, 1.0), (0.25, 0.7)] {
         let Measurements { faults, quality, warnings, .. } = survey(noise, unevenness).measure(&[1.0]);

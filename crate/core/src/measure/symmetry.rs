@@ -40,14 +40,14 @@ struct Centre {
     is_clear: bool,
 }
 
-pub struct Clocks {
+pub struct Symmetry {
     period: f64,
     frequencies: [f64; FREQUENCIES],
     /// For each station, as the source and as the receiver.
     stacks: Vec<[Stack; 2]>,
 }
 
-impl Clocks {
+impl Symmetry {
     /// Works within an octave either side of `period`.
     pub fn new(station_count: usize, period: f64, band: PassBand) -> Self {
         let (low, high) = (1.0 / band.longest.min(2.0 * period), 1.0 / band.shortest.max(0.5 * period));
@@ -113,8 +113,9 @@ impl Clocks {
         let is_wrong = |centre: &Centre| {
             centre.lag.abs() > MIN_ERROR * self.period && centre.symmetry_at_zero < 0.5 * centre.symmetry
         };
-        // Noise from one side only has no centre of symmetry, and then most stations look wrong.
-        let has_standard = 2 * clear().filter(|centre| is_wrong(centre)).count() < clear().count();
+        // Noise from one side has no centre of symmetry, so most stations must show theirs for any to be judged.
+        let tested = self.stacks.iter().filter(|[first, second]| first.pairs + second.pairs >= MIN_PAIRS).count();
+        let has_standard = 2 * clear().filter(|centre| !is_wrong(centre)).count() > tested;
         let error = |centre: &Centre| {
             (has_standard && centre.is_clear && is_wrong(centre) && centre.symmetry > 0.5 * usual).then_some(centre.lag)
         };
