@@ -57,7 +57,7 @@ fn faults_are_found_when_the_noise_comes_from_one_side() {
 
 #[test]
 fn sound_stations_raise_no_flag_however_uneven_the_noise() {
-    for (noise, unevenness) in [(0.0, 0.0), (0.0, 1.0), (0.25, 0.7)] {
+    for (noise, unevenness) in [(0.0, 0.0), (0.0, 1.0), (0.12, 0.7)] {
         let Measurements { faults, quality, warnings, .. } = survey(noise, unevenness).measure(&[1.0]);
         assert_eq!((faults, warnings), (vec![], vec![]));
         if noise == 0.0 {

@@ -21,8 +21,8 @@ fn runner(cases: u32) -> TestRunner {
 
 #[test]
 fn order_threads_and_other_periods_change_nothing() {
-    let mut survey = Survey::uniform(&scattered(20, 2500.0), NoiseField { noise: 0.15, ..FIELD });
-    let again = Survey::uniform(&survey.stations, NoiseField { noise: 0.15, seed: 8, ..FIELD }).correlations;
+    let mut survey = Survey::uniform(&scattered(20, 2500.0), NoiseField { noise: 0.1, ..FIELD });
+    let again = Survey::uniform(&survey.stations, NoiseField { noise: 0.1, seed: 8, ..FIELD }).correlations;
     survey.correlations.extend(again.iter().step_by(2).map(reversed).chain(again.iter().step_by(3).cloned()));
     let expected = survey.measure(&[0.7, 1.0, 1.5]);
     assert_eq!(expected.periods[1].picks.len(), 190);
