@@ -9,8 +9,8 @@ use super::plan::Plan;
 use super::residuals::{MAX_PERIODS, ResidualStack, Residuals};
 use super::symmetry::{Squares, Symmetry};
 use crate::survey::{Correlation, Fault, StationFault, Stations};
+use phasefront_fft::num_complex::Complex64;
 use rayon::prelude::*;
-use rustfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 

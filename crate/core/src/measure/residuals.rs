@@ -4,7 +4,7 @@
 //! turns both by half a cycle at every period. Unlike a search for symmetry, this works with noise from one side only.
 
 use crate::survey::Fault;
-use rustfft::num_complex::{Complex, Complex64};
+use phasefront_fft::num_complex::{Complex, Complex64};
 use std::f64::consts::TAU;
 
 pub const MAX_PERIODS: usize = 6;
