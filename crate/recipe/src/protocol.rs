@@ -1,5 +1,6 @@
 //! What the page asks of the engine, and what it gets back. The TypeScript types are generated from these.
 
+use crate::closeup::Closeup;
 use crate::experiment::{Experiment, ExperimentRequest, StationEntry};
 use crate::maps::{Inspection, MapsRequest, Review, Survey};
 use crate::{Recipe, View};
@@ -29,6 +30,7 @@ pub enum Request {
 #[serde(tag = "type", rename_all = "camelCase")]
 pub enum Reply {
     View(View),
+    Closeup(Closeup),
     Download(Download),
     Import(Box<Review>),
     Quality(Box<Inspection>),

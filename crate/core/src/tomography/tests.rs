@@ -99,17 +99,18 @@ fn a_uniform_earth_stays_uniform_across_a_continent_and_the_date_line() {
 #[test]
 fn the_amplitude_term_undoes_the_interference_of_two_waves() {
     // Two plane waves in a uniform medium solve the Helmholtz equation, but their phase does not travel at 400 m/s.
-    let wavenumber = std::f64::consts::TAU / 800.0;
-    let stations = Stations::local(named(jittered(24, 3).into_iter().chain([Point::new(-2500.0, 0.0)]))).unwrap();
+    // The pattern repeats every 1,600 m, so stations 100 m apart also sample the harmonics of its logarithm.
+    let wavenumber = std::f64::consts::TAU / 1600.0;
+    let stations = Stations::local(named(jittered(24, 3).into_iter().chain([Point::new(-3500.0, 0.0)]))).unwrap();
     let source = stations.len() as u32 - 1;
     let pick = |receiver: u32| {
         let at = stations.position(receiver);
         let (sin, cos) = (wavenumber * (Point::new(0.5, 0.75f64.sqrt()).dot(at) - at.x)).sin_cos();
         let (real, imaginary) = (1.0 + 0.25 * cos, 0.25 * sin);
-        let time = ((at.x + 2500.0 + imaginary.atan2(real) / wavenumber) / 400.0) as f32;
+        let time = ((at.x + 3500.0 + imaginary.atan2(real) / wavenumber) / 400.0) as f32;
         Pick { source, receiver, time, amplitude: real.hypot(imaginary) as f32, snr: f32::NAN, status: Status::Kept }
     };
-    let picks = PeriodPicks { period: 2.0, picks: (0..source).map(pick).collect() };
+    let picks = PeriodPicks { period: 4.0, picks: (0..source).map(pick).collect() };
     let settings = MapSettings { method: Method::Helmholtz, ..MapSettings::default() };
     let site = Site::of_picks(&stations, &[&picks], Preset::Auto, &settings).unwrap();
     let problem =

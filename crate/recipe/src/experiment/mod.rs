@@ -16,6 +16,7 @@ pub use edit::Edit;
 pub use outcome::Outcome;
 pub use study::{Study, StudySettings};
 
+use crate::closeup::{Magnifier, Origin, Probe};
 use crate::export::download;
 use crate::{Host, Job, MapFormat, Recipe, Reply, View};
 use phasefront_core::{Error, Result};
@@ -34,6 +35,8 @@ pub enum ExperimentRequest {
     Show {
         period: f64,
     },
+    /// One virtual source or one cell of the last run.
+    Closeup(Probe),
     /// A view of the input model alone, quick enough to follow a brush.
     Sketch {
         experiment: Box<Experiment>,
@@ -58,16 +61,25 @@ pub enum ExperimentRequest {
 #[derive(Default)]
 pub(crate) struct Laboratory {
     last: Option<Outcome>,
+    magnifier: Magnifier,
 }
 
 impl Laboratory {
     pub fn handle(&mut self, request: ExperimentRequest, host: &dyn Host) -> Result<Reply> {
         match request {
             ExperimentRequest::Run { experiment, period } => {
+                self.magnifier = Magnifier::default();
                 let outcome = Outcome::run(*experiment, self.last.as_ref(), host)?;
                 Ok(Reply::View(self.last.insert(outcome).view(period)))
             }
             ExperimentRequest::Show { period } => Ok(Reply::View(self.last()?.view(Some(period)))),
+            ExperimentRequest::Closeup(probe) => {
+                let mut magnifier = std::mem::take(&mut self.magnifier);
+                let last = self.last()?;
+                let reply = magnifier.inspect(&last.mapping, Origin::Simulation(&last.truth), probe, host);
+                self.magnifier = magnifier;
+                reply
+            }
             ExperimentRequest::Sketch { experiment } => {
                 let setup = simulation::Setup::new(&experiment)?;
                 Ok(Reply::View(View { panels: vec![board::Board::new(&setup).input()], ..View::default() }))

@@ -3,6 +3,7 @@
 use super::picking::{PickKey, Picked};
 use super::results::{SurveyMaps, preview};
 use super::{DEFAULT_MEMORY_LIMIT, FileRecord, MemoryNeed, Review, Survey, project};
+use crate::closeup::{Magnifier, Origin, Probe};
 use crate::settings::check;
 use crate::{Host, Job, Recipe, Reply};
 use phasefront_core::job::Share;
@@ -25,6 +26,7 @@ pub struct Fieldwork {
     /// The latest. They are newer than those of `last` if mapping them failed or was cancelled.
     picked: Option<Arc<Picked>>,
     last: Option<SurveyMaps>,
+    magnifier: Magnifier,
     /// The correlations of the station that was looked at last.
     gather: Option<(u32, Arc<Vec<Correlation>>)>,
 }
@@ -33,6 +35,10 @@ pub struct Fieldwork {
 pub struct Recordings<'a> {
     pub plan: &'a Plan,
     pub correlations: Arc<Vec<Correlation>>,
+}
+
+fn no_maps() -> Error {
+    Error::invalid("There are no maps yet. Add files and press Run.")
 }
 
 impl Fieldwork {
@@ -55,7 +61,7 @@ impl Fieldwork {
         let project::Opened { survey, picked, maps } = project::read(file, self.limit(), monitor)?;
         self.picked = Some(picked);
         if maps.is_some() {
-            self.last = maps;
+            (self.last, self.magnifier) = (maps, Magnifier::default());
         }
         Ok(survey)
     }
@@ -142,6 +148,7 @@ impl Fieldwork {
         let mapping_starts = if is_measured { 0.0 } else { 0.5 };
         let picked = self.pick(survey, &Share::new(host, 0.0, mapping_starts))?;
         if !self.last.as_ref().is_some_and(|last| last.survey == *survey && Arc::ptr_eq(&last.picked, &picked)) {
+            self.magnifier = Magnifier::default();
             let mapping = picked.map_input(survey)?.map(&Share::new(host, mapping_starts, 1.0), &|make| {
                 host.preview(&|| Reply::View(preview(&picked, make())));
             })?;
@@ -151,7 +158,15 @@ impl Fieldwork {
     }
 
     pub fn last(&self) -> Result<&SurveyMaps> {
-        self.last.as_ref().ok_or_else(|| Error::invalid("There are no maps yet. Add files and press Run."))
+        self.last.as_ref().ok_or_else(no_maps)
+    }
+
+    pub(super) fn closeup(&mut self, probe: Probe, monitor: &dyn Monitor) -> Result<Reply> {
+        // They are lent out, because reading the waveforms changes the rest.
+        let (last, mut magnifier) = (self.last.take().ok_or_else(no_maps)?, std::mem::take(&mut self.magnifier));
+        let reply = magnifier.inspect(&last.mapping, Origin::Survey(self, &last.picked), probe, monitor);
+        (self.last, self.magnifier) = (Some(last), magnifier);
+        reply
     }
 
     /// The latest picks, and their maps if they have been mapped.

@@ -20,6 +20,7 @@ pub use quality::{Focus, Inspection};
 pub use results::SurveyMaps;
 pub use review::Review;
 
+use crate::closeup::Probe;
 use crate::experiment::StationEntry;
 use crate::export::{download, download_in_parts};
 use crate::{Host, MapFormat, Reply};
@@ -63,6 +64,8 @@ pub enum MapsRequest {
     Show {
         period: f64,
     },
+    /// One virtual source or one cell of the last run.
+    Closeup(Probe),
     /// The quality of the latest picks.
     Quality {
         focus: Focus,
@@ -117,6 +120,7 @@ impl Fieldwork {
             }
             MapsRequest::Run { survey, period } => Ok(Reply::View(self.run(&survey, host)?.view(period))),
             MapsRequest::Show { period } => Ok(Reply::View(self.last()?.view(Some(period)))),
+            MapsRequest::Closeup(probe) => self.closeup(probe, host),
             MapsRequest::Quality { focus } => Ok(Reply::Quality(Box::new(self.inspect(&focus, host)?))),
             MapsRequest::Stations { settings } => {
                 let catalog = self.import(&settings, host)?;
