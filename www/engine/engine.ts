@@ -90,12 +90,46 @@ class Engine {
     this.restorers.push(restore);
   }
 
-  private enqueue(task: Task, outer?: AbortSignal, onPreview?: (reply: Reply) => void): Promise<Reply | undefined> {
+  /** Has `restore` asked again, as if the worker had been lost: for when what it brings back has changed. */
+  refresh(restore: Restorer): void {
+    this.unrestored.add(restore);
+  }
+
+  /**
+   * Shows several jobs, and whatever lies between them, as one. `signal` tells of a cancellation or a failure.
+   * If `work` gives a message, it has only prepared something, and the state ends as `idle` rather than `done`.
+   */
+  async together(work: (signal: AbortSignal) => Promise<string | undefined>): Promise<void> {
+    const [whole, began] = [this.admit(), performance.now()];
+    let status: Status = { state: "idle", message: "Cancelled" };
+    try {
+      const message = await work(whole.signal);
+      const seconds = (performance.now() - began) / 1000;
+      if (!whole.signal.aborted) status = message ? { state: "idle", message } : { state: "done", seconds };
+    } catch (error) {
+      status = { state: "error", message: messageOf(error) };
+      this.cancel();
+    }
+    this.dismiss(whole, status);
+  }
+
+  private admit(): AbortController {
     const job = new AbortController();
-    if (outer?.aborted) job.abort();
-    outer?.addEventListener("abort", () => job.abort(), { signal: job.signal });
     if (this.jobs.size === 0) this.status.value = { state: "running", stage: "Starting", fraction: 0 };
     this.jobs.add(job);
+    return job;
+  }
+
+  private dismiss(job: AbortController, status: Status): void {
+    this.jobs.delete(job);
+    const keepsError = this.status.peek().state === "error" && job.signal.aborted;
+    if (status.state === "error" || (this.jobs.size === 0 && !keepsError)) this.status.value = status;
+  }
+
+  private enqueue(task: Task, outer?: AbortSignal, onPreview?: (reply: Reply) => void): Promise<Reply | undefined> {
+    const job = this.admit();
+    if (outer?.aborted) job.abort();
+    outer?.addEventListener("abort", () => job.abort(), { signal: job.signal });
     return (this.queue = this.queue.then(async () => {
       const began = performance.now();
       let reply: Reply | undefined;
@@ -111,9 +145,7 @@ class Engine {
           this.cancel();
         }
       }
-      this.jobs.delete(job);
-      const keepsError = this.status.peek().state === "error" && job.signal.aborted;
-      if (status.state === "error" || (this.jobs.size === 0 && !keepsError)) this.status.value = status;
+      this.dismiss(job, status);
       return reply;
     }));
   }

@@ -4,6 +4,7 @@ import { signal } from "@preact/signals";
 import { engine } from "../engine/engine";
 import { resetZoom } from "../figure/link";
 import type { Experiment, ExperimentRequest, Request, View } from "../generated/api";
+import { openMapsRecipe } from "../maps/intake";
 import { download } from "../ui/download";
 
 export interface Result {
@@ -69,8 +70,7 @@ export async function openRecipe(file: File): Promise<void> {
   const reply = await engine.run({ type: "readRecipe", text }, "recipe");
   if (!reply) return;
   if (!("experiment" in reply.recipe.job)) {
-    const message = `${file.name} is not the recipe of an experiment. Run it with \`phasefront run\`.`;
-    engine.status.value = { state: "error", message };
+    await openMapsRecipe(reply.recipe.job.maps);
     return;
   }
   definition.value = reply.recipe.job.experiment;

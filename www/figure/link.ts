@@ -16,7 +16,8 @@ export function linkNamed(name: string): Link {
   return link;
 }
 
-/** For when the figures come to show another place. */
-export function resetZoom(): void {
-  for (const link of links.values()) link.view.value = null;
+/** For when the figures come to show another place: all of them, or the unlinked panels with these ids. */
+export function resetZoom(panels?: string[]): void {
+  const chosen = panels?.map((id) => linkNamed(`panel ${id}`)) ?? links.values();
+  for (const link of chosen) link.view.value = null;
 }

@@ -3,10 +3,12 @@ import type { ComponentType } from "preact";
 import { useCallback, useState } from "preact/hooks";
 import { engine } from "../engine/engine";
 import type { NamedFile } from "../engine/protocol";
+import { inWords } from "../setting/words";
 import { Icon } from "../ui/Icon";
 import { Notice } from "../ui/Notice";
 import { FileIntake } from "./FileIntake";
 import type { Arrival } from "./files";
+import { showWorkspace, shownWorkspace } from "./navigation";
 import { StatusBar } from "./StatusBar";
 import { otherTheme, toggleTheme } from "./theme";
 
@@ -32,7 +34,7 @@ function EngineNotices() {
   return (
     <>
       {fallback && <Notice kind="note">Running on one thread, which is slower. {fallback}</Notice>}
-      {error && <Notice kind="error">{error}</Notice>}
+      {error && <Notice kind="error">{inWords(error)}</Notice>}
     </>
   );
 }
@@ -47,7 +49,8 @@ function problemWith({ files, unreadable }: Arrival): string | undefined {
 
 /** The first workspace is the landing view. */
 export function App({ workspaces }: { workspaces: [Workspace, ...Workspace[]] }) {
-  const [current, setCurrent] = useState(workspaces[0]);
+  const current = workspaces.find(({ title }) => title.toLowerCase() === shownWorkspace.value) ?? workspaces[0];
+  const setCurrent = ({ title }: Workspace) => showWorkspace(title);
   const [fileProblem, setFileProblem] = useState<string>();
   const onArrival = useCallback(
     (arrival: Arrival) => {

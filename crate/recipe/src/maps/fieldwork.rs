@@ -204,12 +204,9 @@ impl Fieldwork {
         Ok(Some(Recordings { plan, correlations }))
     }
 
-    /// The recipe of the last run, with the checksum of every file.
+    /// The recipe of the last run, with the checksum of every file. A project that was opened alone has none.
     pub(crate) fn recipe(&self, monitor: &dyn Monitor) -> Result<Recipe> {
         let survey = self.last()?.survey.clone();
-        if self.inputs.is_empty() {
-            return Err(Error::invalid("A recipe names the original files, which a project lacks. Add them and run."));
-        }
         let record = |(index, input): (usize, &dyn Input)| {
             FileRecord::of(input, &Share::step(monitor, index, self.inputs.len()))
         };

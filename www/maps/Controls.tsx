@@ -1,0 +1,98 @@
+import { GeneralSettingsFields, MapSettingsFields, MeasureSettingsFields } from "../generated/settings";
+import { Settings } from "../setting/Settings";
+import { formatBytes, formatCount } from "../ui/format";
+import { Section } from "../ui/Section";
+import { hasEarlierWork, storage } from "./autosave";
+import { ExclusionList } from "./Exclusions";
+import { Exports } from "./Exports";
+import { importFields } from "./fields";
+import { removeFiles, reopenEarlier, startAgain } from "./intake";
+import { change } from "./running";
+import { files, finished, hasData, review, survey } from "./state";
+
+const MOST_LISTED = 5;
+
+function FileList() {
+  const entries = new Map<string, { count: number; bytes: number }>();
+  for (const { path, file } of files.value) {
+    const [name = path] = path.split("/");
+    const { count = 0, bytes = 0 } = entries.get(name) ?? {};
+    entries.set(name, { count: count + 1, bytes: bytes + file.size });
+  }
+  return (
+    <ul class="entries">
+      {[...entries].slice(0, MOST_LISTED).map(([name, { count, bytes }]) => (
+        <li key={name}>
+          <span title={name}>{name}</span>
+          <small>{count > 1 ? formatCount(count, "file") : formatBytes(bytes)}</small>
+          <button class="tool" aria-label={`Remove ${name}`} onClick={() => void removeFiles(name)}>
+            ✕
+          </button>
+        </li>
+      ))}
+      {entries.size > MOST_LISTED && <li>and {formatCount(entries.size - MOST_LISTED, "more file")}</li>}
+    </ul>
+  );
+}
+
+const KEPT = {
+  all: "Kept in this browser, so it survives a reload.",
+  results: "Only measurements, settings and maps are kept in this browser; the files are too large.",
+  nothing: "Not kept in this browser.",
+};
+
+function Data() {
+  return (
+    <Section title="Data" open>
+      <FileList />
+      <p class="aside" data-kept={storage.value?.kept}>
+        {!hasData.value && "No files yet."}
+        {hasData.value && files.value.length === 0 && "Measurements without their files. "}
+        {hasData.value && storage.value && KEPT[storage.value.kept]}
+      </p>
+      <div class="links">
+        {hasData.value && (
+          <button class="tool active" onClick={() => void startAgain()}>
+            Start again
+          </button>
+        )}
+        {hasEarlierWork.value && (
+          <button class="tool active" onClick={() => void reopenEarlier()}>
+            Reopen earlier work
+          </button>
+        )}
+      </div>
+    </Section>
+  );
+}
+
+export function Controls() {
+  const choices = finished.value?.view.choices;
+  const stage = <Name extends "general" | "import" | "measure" | "map">(name: Name) => {
+    type Values = NonNullable<(typeof survey.value)[Name]>;
+    const values = (survey.value[name] ?? {}) as Values;
+    return { values, choices, onChange: (changed: Values) => change({ [name]: changed }) };
+  };
+  const hasOnlyTables = review.value?.report.correlations === 0 && review.value.report.travel_times > 0;
+  return (
+    <>
+      <Data />
+      <Section title="Maps" open>
+        <Settings fields={GeneralSettingsFields} only={["periods"]} {...stage("general")} />
+        <Settings fields={MapSettingsFields} only={["method", "grid"]} {...stage("map")} />
+      </Section>
+      <ExclusionList />
+      <Section title="Reading files">
+        <Settings fields={importFields(review.value)} {...stage("import")} />
+      </Section>
+      <Section title="Measuring" note={hasOnlyTables ? "not used for tables" : undefined}>
+        <Settings fields={MeasureSettingsFields} {...stage("measure")} />
+      </Section>
+      <Section title="Tomography">
+        <Settings fields={GeneralSettingsFields} only={["preset"]} {...stage("general")} />
+        <Settings fields={MapSettingsFields} except={["method", "grid"]} {...stage("map")} />
+      </Section>
+      <Exports />
+    </>
+  );
+}

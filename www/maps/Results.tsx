@@ -1,0 +1,60 @@
+import { FigureGrid } from "../figure/FigureGrid";
+import type { Loss } from "../generated/api";
+import { inWords, titleOf } from "../setting/words";
+import { Notice } from "../ui/Notice";
+import { PeriodPicker } from "../ui/PeriodPicker";
+import { showPeriod } from "./running";
+import { fileWarnings, finished, preview, survey } from "./state";
+
+/** Why the maps are not the answer to the settings beside them, if they are not. */
+export function caveat(isBusy: boolean): string | undefined {
+  if (isBusy) return undefined;
+  if (!finished.value) return "There are no maps yet. Press Run.";
+  return finished.value.survey === survey.value ? undefined : "These results are from earlier settings. Press Run.";
+}
+
+function Losses({ losses }: { losses: Loss[] }) {
+  return (
+    <details class="card">
+      <summary>What was left out of this map, and why</summary>
+      <table>
+        <tbody>
+          {losses.map(({ count, counted, reason, setting }) => (
+            <tr>
+              <td class="number">{count.toLocaleString("en")}</td>
+              <td>{counted}</td>
+              <td>{reason}</td>
+              <td>{setting && `see “${titleOf(setting)}”`}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </details>
+  );
+}
+
+export function Results({ isBusy }: { isBusy: boolean }) {
+  const last = finished.value?.view;
+  const warnings = [caveat(isBusy), ...fileWarnings.value, ...(last?.warnings ?? [])].filter(
+    (text) => text !== undefined,
+  );
+  const awaited = ["Phase velocity", "Uncertainty", "Virtual sources per cell", "Average dispersion"];
+  return (
+    <>
+      {last && (
+        <PeriodPicker
+          periods={last.periods}
+          period={(preview.value ?? last).period}
+          onPick={(period) => void showPeriod(period)}
+        />
+      )}
+      {warnings.map((warning) => (
+        <Notice kind="warning">{inWords(warning)}</Notice>
+      ))}
+      <div class="survey-maps">
+        <FigureGrid panels={(preview.value ?? last)?.panels ?? []} awaited={awaited} />
+      </div>
+      {last && last.losses.length > 0 && <Losses losses={last.losses} />}
+    </>
+  );
+}

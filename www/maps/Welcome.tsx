@@ -1,0 +1,57 @@
+import { picked } from "../frame/files";
+import { Icon } from "../ui/Icon";
+import { Notice } from "../ui/Notice";
+import { addFiles, tryExample } from "./intake";
+import { downloadFile } from "./running";
+import { expectedFiles } from "./state";
+
+const ACCEPTED = [
+  ["Correlations", "SAC, SEG-Y, SU, NoisePy, MSNoise, or Yao's text"],
+  ["Travel times", "a table of source, receiver, period_s, time_s; SeisLib, DSurfTomo"],
+  ["Stations", "a table of name, lon, lat or name, x_m, y_m; StationXML. Only if the data have no coordinates"],
+  ["Earlier work", "a project or a recipe saved from this page"],
+];
+
+export function Welcome() {
+  const expected = expectedFiles.value.map(({ name }) => name);
+  const onChange = ({ currentTarget: input }: { currentTarget: HTMLInputElement }) => {
+    const { files } = picked(input.files);
+    if (files.length > 0) void addFiles(files);
+    input.value = "";
+  };
+  return (
+    <>
+      {expected.length > 0 && (
+        <Notice kind="note">
+          The recipe's settings are in place. Add its files and press Run: {expected.slice(0, 5).join(", ")}
+          {expected.length > 5 && ` and ${expected.length - 5} more`}.
+        </Notice>
+      )}
+      <div class="welcome">
+        <h2>Map your own array</h2>
+        <p>Drop files, folders or archives anywhere on this page. They are read here, and never leave this device.</p>
+        <div class="links">
+          <label class="button primary">
+            <Icon name="add" />
+            Choose files
+            <input class="unseen" type="file" multiple onChange={onChange} />
+          </label>
+          <button class="button" onClick={() => void tryExample()}>
+            Try an example
+          </button>
+        </div>
+        <dl>
+          {ACCEPTED.map(([kind, formats]) => (
+            <>
+              <dt>{kind}</dt>
+              <dd>{formats}</dd>
+            </>
+          ))}
+        </dl>
+        <button class="tool active" onClick={() => void downloadFile({ action: "example" })}>
+          Download the example (zip)
+        </button>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,188 @@
+/** Imports, runs and looks at the survey. */
+
+import { batch } from "@preact/signals";
+import { resetZoom } from "../figure/link";
+import type { Exclusions, Focus, MapsRequest, Survey } from "../generated/api";
+import { save } from "../ui/download";
+import { autosave } from "./autosave";
+import * as state from "./state";
+import { ask, inTurn } from "./state";
+
+/** A change that needs the correlations measured again waits for Run, if that last took longer than this. */
+const PATIENCE_MS = 10_000;
+let measuringTook = 0;
+
+/** The review of the present files and settings; nothing if that was cancelled or failed, or there are no files. */
+export async function importFiles(signal: AbortSignal): Promise<state.Review | undefined> {
+  if (state.files.value.length === 0) return undefined;
+  const review = await ask({ action: "import", settings: state.survey.value.import ?? {} }, "import", { signal });
+  state.review.value = review;
+  return review;
+}
+
+/** What the status bar says after an import. */
+export function nextStep(review: state.Review | undefined): string {
+  if (!review) return "Ready";
+  if (review.report.questions.length > 0) return "The files raise a question";
+  return review.report.correlations + review.report.travel_times > 0 ? "Files read. Press Run." : "Nothing to map yet";
+}
+
+export const showImport = () => inTurn(async (signal) => nextStep(await importFiles(signal)));
+
+/** A file that the engine hands over in parts, so that neither it nor the page holds the whole in memory. */
+async function fetchFile(action: MapsRequest, signal: AbortSignal): Promise<File | undefined> {
+  const parts: Blob[] = [];
+  const last = await ask(action, "download", { signal, onPreview: ({ bytes }) => parts.push(new Blob([bytes])) });
+  // Parts are dropped once the job is cancelled, even if it then finishes.
+  return last && !signal.aborted ? new File([...parts, last.bytes], last.name, { type: last.media_type }) : undefined;
+}
+
+export const downloadFile = (action: MapsRequest) =>
+  inTurn(async (signal) => {
+    const file = await fetchFile(action, signal);
+    if (file) save(file.name, file);
+    return state.finished.value ? undefined : "Downloaded";
+  });
+
+/** A project of the session's latest picks, with their maps if it holds those of `survey`. */
+async function writeProject(survey: Survey, signal: AbortSignal) {
+  state.measurements.value ??= await fetchFile({ action: "projectMeasurements" }, signal);
+  const [measurements, work] = [state.measurements.value, await fetchFile({ action: "projectWork", survey }, signal)];
+  return measurements && work && [measurements, work];
+}
+
+export const downloadProject = () =>
+  inTurn(async (signal) => {
+    const last = state.finished.value;
+    const project = last ? (last.project ?? (await writeProject(last.survey, signal))) : state.unmapped.value;
+    if (project) save("project.phasefront", new Blob(project));
+    return last ? undefined : "Downloaded";
+  });
+
+/** Whether the session now holds the picks of `survey`. New ones are saved at once, so that no crash can lose them. */
+async function measure(survey: Survey, signal: AbortSignal): Promise<boolean> {
+  const began = performance.now();
+  const measured = await ask({ action: "measure", survey }, "measured", { signal });
+  if (!measured?.is_new) return measured !== undefined;
+  measuringTook = performance.now() - began;
+  state.measurements.value = state.inspection.value = undefined;
+  state.unmapped.value = await writeProject(survey, signal);
+  void autosave();
+  return true;
+}
+
+/** Fails the job, and shows the review, if it leaves a question open. */
+async function checkFiles(signal: AbortSignal): Promise<void> {
+  const review = state.review.value ?? (state.isMeasured.value ? undefined : await importFiles(signal));
+  const question = review?.report.questions[0];
+  if (question) {
+    state.tab.value = "import";
+    throw new Error("The files leave a question open. Answer it below, and press Run again.");
+  }
+  if (state.expectedFiles.value.length === 0) return;
+  const compared = await ask({ action: "compareFiles", files: state.expectedFiles.value }, "done", { signal });
+  if (compared) [state.fileWarnings.value, state.expectedFiles.value] = [compared.warnings, []];
+}
+
+export async function runNow(signal: AbortSignal): Promise<undefined> {
+  if (signal.aborted) return;
+  if (!state.hasData.value) throw new Error("There is nothing to map yet. Add files, or try the example.");
+  await checkFiles(signal);
+  if (state.tab.value === "import" && !(signal.aborted as boolean)) state.tab.value = "maps";
+  const [survey, last] = [state.survey.value, state.finished.value];
+  if (last?.survey === survey && last.project && !state.unmapped.value) return;
+  if (!(await measure(survey, signal))) {
+    if (!state.isMeasured.value) state.tab.value = "import";
+    return;
+  }
+  const view = await ask({ action: "run", survey, period: last?.view.period }, "view", {
+    signal,
+    onPreview: (growing) => (state.preview.value = growing),
+  });
+  batch(() => {
+    state.preview.value = undefined;
+    if (view) state.finished.value = { view, survey };
+  });
+  if (!view) return;
+  const focus = present();
+  if (state.tab.value === "quality") await inspectNow(focus, signal);
+  else state.inspection.value = undefined;
+  const project = await writeProject(survey, signal);
+  if (!project) return;
+  batch(() => ([state.finished.value, state.unmapped.value] = [{ view, survey, project }, undefined]));
+  await autosave();
+}
+
+export async function run(): Promise<void> {
+  state.runs.value++;
+  await inTurn(runNow);
+  state.runs.value--;
+}
+
+/** Runs again at once if there are maps and it will not take long. */
+export function change(part: Survey): void {
+  const before = state.survey.value;
+  state.survey.value = { ...before, ...part };
+  void autosave();
+  if (part.import) {
+    state.review.value = undefined;
+    void showImport();
+  }
+  const isMappingOnly = part.exclusions ?? (part.map && part.map.keep_faulty === before.map?.keep_faulty);
+  const isWatching = !part.import || state.tab.value !== "import";
+  if (state.finished.value && isWatching && (isMappingOnly || measuringTook < PATIENCE_MS)) void run();
+}
+
+export function exclude(exclusions: Exclusions): void {
+  state.history.value = [...state.history.value, state.survey.value.exclusions ?? {}];
+  change({ exclusions });
+}
+
+export function undo(): void {
+  const exclusions = state.history.value.at(-1);
+  state.history.value = state.history.value.slice(0, -1);
+  if (exclusions) change({ exclusions });
+}
+
+function present(): Focus {
+  const shown = state.inspection.value;
+  return {
+    period: shown?.period ?? state.finished.value?.view.period,
+    station: shown?.station,
+    partner: shown?.partner,
+  };
+}
+
+async function inspectNow(focus: Focus, signal: AbortSignal): Promise<void> {
+  const inspection = await ask({ action: "quality", focus }, "quality", { signal });
+  if (inspection) state.inspection.value = inspection;
+}
+
+/** Looks at another period, station or pair; the rest of the focus stays. */
+export const inspect = (focus: Focus) =>
+  inTurn(async (signal) => {
+    if (focus.station) resetZoom(["record-section", "delays"]);
+    resetZoom(["frequency-time"]);
+    if (state.isMeasured.value) await inspectNow({ ...present(), ...focus }, signal);
+    return state.finished.value ? undefined : "Ready";
+  });
+
+export const showPeriod = (period: number) =>
+  inTurn(async (signal) => {
+    const view = state.finished.value && (await ask({ action: "show", period }, "view", { signal }));
+    if (view && state.finished.value) state.finished.value = { ...state.finished.value, view };
+    void autosave();
+    return undefined;
+  });
+
+/** The maps and the quality view show one period between them. */
+export function showTab(tab: typeof state.tab.value): void {
+  const [mapped, inspected] = [state.finished.value?.view.period, state.inspection.value?.period];
+  const wasInspecting = state.tab.value === "quality";
+  state.tab.value = tab;
+  if (tab === "import" && !state.review.value && state.files.value.length > 0) void showImport();
+  if (tab === "quality" && (inspected === undefined || (mapped ?? inspected) !== inspected)) {
+    void inspect({ period: mapped });
+  }
+  if (wasInspecting && tab !== "quality" && inspected && mapped && inspected !== mapped) void showPeriod(inspected);
+}

@@ -1,0 +1,119 @@
+import { useComputed } from "@preact/signals";
+import { engine } from "../engine/engine";
+import type { Workspace } from "../frame/App";
+import type { Stat } from "../generated/api";
+import { focusInvalidSetting } from "../setting/SettingField";
+import { Bench } from "../ui/Bench";
+import { Icon } from "../ui/Icon";
+import { Notice } from "../ui/Notice";
+import { Stats } from "../ui/Stats";
+import { storage } from "./autosave";
+import { Controls } from "./Controls";
+import { ImportReview } from "./ImportReview";
+import { addFiles } from "./intake";
+import { Quality } from "./Quality";
+import { Results } from "./Results";
+import { downloadFile, downloadProject, run, showTab } from "./running";
+import { finished, hasData, isExample, isMeasured, review, runs, tab } from "./state";
+import { Welcome } from "./Welcome";
+
+function Actions() {
+  const isRunning = runs.value > 0;
+  const start = () => {
+    if (focusInvalidSetting()) return;
+    if (tab.value === "import" && finished.value) tab.value = "maps";
+    void run();
+  };
+  return (
+    <>
+      <button class="button primary" onClick={start}>
+        <Icon name="run" />
+        Run
+      </button>
+      <button
+        class="button"
+        disabled={isRunning || !finished.value}
+        onClick={() => void downloadFile({ action: "downloadMap", format: "csv" })}
+      >
+        <Icon name="download" />
+        Download map (CSV)
+      </button>
+      <button class="tool" disabled={isRunning || !isMeasured.value} onClick={() => void downloadProject()}>
+        Save project
+      </button>
+    </>
+  );
+}
+
+function importStats(): Stat[] {
+  const report = review.value?.report;
+  const counts = {
+    Stations: report?.stations,
+    Correlations: report?.correlations || undefined,
+    "Travel times": report?.travel_times || undefined,
+    Skipped: report?.skipped_total,
+  };
+  const stat = (label: string, value: number) => ({ id: label.toLowerCase(), label, value, unit: "", decimals: 0 });
+  return Object.entries(counts).flatMap(([label, value]) => (value === undefined ? [] : [stat(label, value)]));
+}
+
+function Tabs() {
+  const { skipped_total: skipped = 0 } = review.value?.report ?? {};
+  const tabs = [
+    ["import", "Import", true, skipped > 0 && `${skipped.toLocaleString("en")} skipped`],
+    ["maps", "Velocity", true, false],
+    ["quality", "Quality", isMeasured.value, false],
+  ] as const;
+  return (
+    <div class="tabs" role="tablist" aria-label="Steps">
+      {tabs.map(([name, title, isReady, note]) => (
+        <button role="tab" aria-selected={tab.value === name} disabled={!isReady} onClick={() => showTab(name)}>
+          {title} {note && <small>{note}</small>}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+function Survey() {
+  const isBusy = useComputed(() => engine.status.value.state === "running").value;
+  const stats = tab.value === "import" ? importStats() : (finished.value?.view.stats ?? []);
+  return (
+    <>
+      <div class="headline steps">
+        <Tabs />
+        {stats.length > 0 && <Stats stats={stats} />}
+      </div>
+      {storage.value?.kept === "nothing" && (
+        <Notice kind="warning">
+          The browser cannot keep this work ({storage.value.cause}), so a reload would lose it. Use Save project.
+        </Notice>
+      )}
+      {isExample.value && tab.value !== "quality" && (
+        <Notice kind="note">
+          An invented survey: noisy correlations through a checkerboard of ±8% with 2 km squares, which averages 700 m/s
+          at 1 s.{" "}
+          <button class="link" onClick={() => void downloadFile({ action: "example" })}>
+            Download the example (zip)
+          </button>
+        </Notice>
+      )}
+      {tab.value === "import" && <ImportReview />}
+      {tab.value === "maps" && <Results isBusy={isBusy} />}
+      {tab.value === "quality" && <Quality isBusy={isBusy} />}
+    </>
+  );
+}
+
+export const maps: Workspace = {
+  title: "Maps",
+  View: () => (
+    <Bench controls={<Controls />} actions={<Actions />}>
+      {hasData.value ? <Survey /> : <Welcome />}
+    </Bench>
+  ),
+  takeFiles(files) {
+    void addFiles(files);
+    return true;
+  },
+};
