@@ -13,7 +13,14 @@ test("without isolation it runs on one thread, says so, and gets the same map", 
 });
 
 test("it falls back when the browser refuses shared memory", async ({ page, site }) => {
-  site.rewrite = (_, text) => `WebAssembly.Memory = function () { throw new RangeError("no room"); };${text}`;
+  const refuse = `{
+    const Memory = WebAssembly.Memory;
+    WebAssembly.Memory = function (options) {
+      if (options.shared) throw new RangeError("no room");
+      return new Memory(options);
+    };
+  }`;
+  site.rewrite = (_, text) => refuse + text;
   await openSmallExperiment(page);
   await expect(page.getByText("Running on one thread")).toContainText("no room");
   await page.locator('[data-panel="input"] canvas').hover();

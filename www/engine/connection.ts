@@ -40,7 +40,7 @@ export class Connection {
     const connection = new Connection();
     try {
       const { cancelFlag, crashes } = connection;
-      const start = { build, module: await compile(build), threads, cancelFlag, crashChannel: crashes.name };
+      const start = { build, compiled: await compile(build), threads, cancelFlag, crashChannel: crashes.name };
       if (build === "threaded") {
         connection.closeAfter(POOL_TIMEOUT_MS, { kind: "crashed", message: "The threads did not answer." });
       }

@@ -1,7 +1,7 @@
 /** The messages between the page and its worker. */
 
 import type { Reply, Request } from "../generated/api";
-import type { Build } from "./builds";
+import type { Build, Compiled } from "./builds";
 
 export interface NamedFile {
   /** With its folders, if it came in one. */
@@ -13,7 +13,7 @@ export type Task = { request: Request } | { files: NamedFile[] };
 
 export interface Start {
   build: Build;
-  module: WebAssembly.Module;
+  compiled: Compiled;
   threads: number;
   /** Set to 1 to stop the running task. Absent without shared memory. */
   cancelFlag: Int32Array | undefined;

@@ -2,7 +2,7 @@
 
 import type { Reply } from "../generated/api";
 import type { Engine, Watcher } from "../generated/threaded/phasefront";
-import { loadBindings } from "./builds";
+import { instantiate } from "./builds";
 import type { FromWorker, Outcome, Start, Task, ToWorker } from "./protocol";
 
 const PROGRESS_INTERVAL_MS = 80;
@@ -17,8 +17,8 @@ let cancelFlag: Int32Array | undefined;
 const post = (message: FromWorker) => self.postMessage(message);
 
 async function start(options: Start): Promise<Outcome> {
-  const bindings = await loadBindings(options.build);
-  ({ memory } = await bindings.default({ module_or_path: options.module }));
+  const [bindings, ownMemory] = await instantiate(options.compiled);
+  memory = ownMemory;
   if (options.build === "threaded") {
     await bindings.initThreadPool(options.threads);
     bindings.watchThreadPool(options.crashChannel);

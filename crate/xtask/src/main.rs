@@ -9,10 +9,11 @@ mod wasm;
 
 use anyhow::{Context, Result, bail};
 use std::process::ExitCode;
+use wasm::Effort;
 
 const USAGE: &str = "\
 cargo xtask serve [--port N] [--quick]   set up, build and serve the page on loopback; --quick builds as `wasm` does
-cargo xtask wasm                         rebuild only the threaded WebAssembly, incrementally; a served page reloads
+cargo xtask wasm                         rebuild only the WebAssembly, incrementally; a served page reloads
 cargo xtask dist                         write the static site to dist/
 cargo xtask test [STEP...] [-- ARG...]   set up and run every check, or only the steps named; ARGs go to the test runner
                                          steps: format, clippy, rust, site, types, eslint, browser";
@@ -32,7 +33,7 @@ fn dispatch(arguments: &[&str]) -> Result<()> {
     std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../.."))?;
     match arguments {
         ["serve", options @ ..] => serve(options),
-        ["wasm"] => site::generate_quickly(),
+        ["wasm"] => site::generate(Effort::Quick),
         ["dist"] => site::dist(),
         ["test", rest @ ..] => {
             let mut parts = rest.splitn(2, |&argument| argument == "--");
@@ -59,6 +60,6 @@ fn serve(options: &[&str]) -> Result<()> {
             _ => bail!("`{option}` is not an option of serve.\n\n{USAGE}"),
         }
     }
-    if quick { site::generate_quickly() } else { site::generate() }?;
+    site::generate(if quick { Effort::Quick } else { Effort::Full })?;
     site::serve(port)
 }

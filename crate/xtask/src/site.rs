@@ -3,27 +3,18 @@
 use crate::process::{command, run};
 use crate::setup::{node_modules, node_tool};
 use crate::toolchain::Toolchain;
-use crate::wasm::{Build, Effort, PLAIN, THREADED};
+use crate::wasm::{self, Effort};
 use anyhow::Result;
 
-/// Writes www/generated: both builds, the schema and its types.
-pub fn generate() -> Result<()> {
-    generate_with(&[THREADED, PLAIN], Effort::Full)
-}
-
-pub fn generate_quickly() -> Result<()> {
-    generate_with(&[THREADED], Effort::Quick)
-}
-
-fn generate_with(builds: &[Build], effort: Effort) -> Result<()> {
+/// Writes www/generated: the WebAssembly, its bindings, and the types of its schema.
+pub fn generate(effort: Effort) -> Result<()> {
     node_modules()?;
-    let toolchain = Toolchain::find_or_install()?;
-    builds.iter().try_for_each(|build| build.run(&toolchain, effort))?;
+    wasm::build(&Toolchain::find_or_install()?, effort)?;
     run(&mut command("node", &["www/generate-types.js"]))
 }
 
 pub fn dist() -> Result<()> {
-    generate()?;
+    generate(Effort::Full)?;
     run(&mut node_tool("vite", &["build"])?)
 }
 

@@ -8,24 +8,12 @@ use std::path::Path;
 use wasm_bindgen_cli_support::Bindgen;
 
 const TARGET: &str = "wasm32-unknown-unknown";
-
-pub struct Build {
-    name: &'static str,
-    features: &'static str,
-    flags: &'static str,
-}
-
-pub const THREADED: Build = Build {
-    name: "threaded",
-    features: "threads",
-    flags: "-C target-feature=+atomics,+bulk-memory,+simd128 -C link-arg=--shared-memory \
-        -C link-arg=--max-memory=4294967296 -C link-arg=--import-memory -C link-arg=--export=__wasm_init_tls \
-        -C link-arg=--export=__tls_size -C link-arg=--export=__tls_align -C link-arg=--export=__tls_base \
-        -C link-arg=--export=__heap_base",
-};
-
-/// For pages without shared memory. It keeps SIMD, which every browser with module workers has.
-pub const PLAIN: Build = Build { name: "plain", features: "", flags: "-C target-feature=+simd128" };
+const FOLDER: &str = "threaded";
+/// Every browser with module workers has SIMD. Without shared memory, the page rewrites the module's one import of it.
+const FLAGS: &str = "-C target-feature=+atomics,+bulk-memory,+simd128 -C link-arg=--shared-memory \
+    -C link-arg=--max-memory=4294967296 -C link-arg=--import-memory -C link-arg=--export=__wasm_init_tls \
+    -C link-arg=--export=__tls_size -C link-arg=--export=__tls_align -C link-arg=--export=__tls_base \
+    -C link-arg=--export=__heap_base";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
@@ -35,44 +23,42 @@ pub enum Effort {
     Quick,
 }
 
-impl Build {
-    pub fn run(&self, toolchain: &Toolchain, effort: Effort) -> Result<()> {
-        // Each build has its own folder, because their flags differ for every crate.
-        let folder = Path::new("target").join(self.name);
-        let mut cargo = toolchain.cargo(&["build", "--package", "phasefront-web", "--features", self.features]);
-        cargo.args(["--profile", "wasm", "--target", TARGET, "-Zbuild-std=std,panic_abort", "--target-dir"]);
-        cargo.arg(&folder).env("RUSTFLAGS", self.flags).env_remove("CARGO_ENCODED_RUSTFLAGS");
-        if effort == Effort::Quick {
-            cargo.env("CARGO_INCREMENTAL", "1");
-            for (package, level) in [("web", 0), ("recipe", 1), ("plot", 1)] {
-                cargo.arg(format!("--config=profile.wasm.package.phasefront-{package}.opt-level={level}"));
-            }
+pub fn build(toolchain: &Toolchain, effort: Effort) -> Result<()> {
+    // A folder of its own, because the toolchain may differ from the native one.
+    let folder = Path::new("target").join(FOLDER);
+    let mut cargo = toolchain.cargo(&["build", "--package", "phasefront-web", "--features", "threads"]);
+    cargo.args(["--profile", "wasm", "--target", TARGET, "-Zbuild-std=std,panic_abort", "--target-dir"]);
+    cargo.arg(&folder).env("RUSTFLAGS", FLAGS).env_remove("CARGO_ENCODED_RUSTFLAGS");
+    if effort == Effort::Quick {
+        cargo.env("CARGO_INCREMENTAL", "1");
+        for (package, level) in [("web", 0), ("recipe", 1), ("plot", 1)] {
+            cargo.arg(format!("--config=profile.wasm.package.phasefront-{package}.opt-level={level}"));
         }
-        run(&mut cargo)?;
-        self.bind(&folder.join(TARGET).join("wasm/phasefront_web.wasm"), effort)
     }
+    run(&mut cargo)?;
+    bind(&folder.join(TARGET).join("wasm/phasefront_web.wasm"), effort)
+}
 
-    fn bind(&self, compiled: &Path, effort: Effort) -> Result<()> {
-        let folder = Path::new("www/generated").join(self.name);
-        let modified = |path: &Path| fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
-        // The pool's workers import the folder itself, which needs a manifest. It is written last, as a stamp.
-        let manifest = folder.join("package.json");
-        let content = format!(
-            r#"{{ "type": "module", "main": "phasefront.js", "compiled": "{:?}" }}"#,
-            modified(compiled).and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok()).unwrap_or_default()
-        );
-        if fs::read_to_string(&manifest).is_ok_and(|old| old == content) {
-            return Ok(());
-        }
-        Bindgen::new()
-            .input_path(compiled)
-            .out_name("phasefront")
-            .web(true)?
-            .typescript(true)
-            .omit_default_module_path(true)
-            .remove_name_section(effort == Effort::Full)
-            .remove_producers_section(true)
-            .generate(&folder)?;
-        Ok(fs::write(manifest, content)?)
+fn bind(compiled: &Path, effort: Effort) -> Result<()> {
+    let folder = Path::new("www/generated").join(FOLDER);
+    let modified = |path: &Path| fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
+    // The pool's workers import the folder itself, which needs a manifest. It is written last, as a stamp.
+    let manifest = folder.join("package.json");
+    let content = format!(
+        r#"{{ "type": "module", "main": "phasefront.js", "compiled": "{:?}" }}"#,
+        modified(compiled).and_then(|time| time.duration_since(std::time::UNIX_EPOCH).ok()).unwrap_or_default()
+    );
+    if fs::read_to_string(&manifest).is_ok_and(|old| old == content) {
+        return Ok(());
     }
+    Bindgen::new()
+        .input_path(compiled)
+        .out_name("phasefront")
+        .web(true)?
+        .typescript(true)
+        .omit_default_module_path(true)
+        .remove_name_section(effort == Effort::Full)
+        .remove_producers_section(true)
+        .generate(&folder)?;
+    Ok(fs::write(manifest, content)?)
 }
