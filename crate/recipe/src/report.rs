@@ -39,6 +39,10 @@ pub fn report(recipe: Recipe, views: &[View]) -> Output<'_> {
             Job::Experiment(_) => "Synthetic experiment",
             Job::Maps(_) => "Phase-velocity maps",
         };
+        let repetition = match &recipe.job {
+            Job::Maps(survey) if survey.files.is_empty() => "Its input files were not at hand, so it has no checksums.",
+            _ => "The recipe at the end repeats it.",
+        };
         writeln!(
             out,
             "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
@@ -46,7 +50,7 @@ pub fn report(recipe: Recipe, views: &[View]) -> Output<'_> {
              <meta http-equiv=\"Content-Security-Policy\" \
              content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n\
              <title>{title} · Phasefront</title>\n<style>{}</style>\n<h1>{title}</h1>\n\
-             <p>Made with Phasefront {}. The recipe at the end repeats it.</p>",
+             <p>Made with Phasefront {}. {repetition}</p>",
             include_str!("report.css"),
             env!("CARGO_PKG_VERSION")
         )?;

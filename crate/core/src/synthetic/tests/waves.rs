@@ -171,6 +171,17 @@ fn windows_on_a_large_array_keep_waves_nearly_reciprocal() {
     assert!(amplitude < 0.01 && phase < 0.01);
 }
 
+/// Its fast and slow parts nearly cancel in the solver's product, which stalls a few sources unless they restart.
+#[test]
+fn every_source_converges_in_the_scene() {
+    let stations = array(Layout::Valhall);
+    let simulator = simulator(&stations, &model(ModelKind::Scene, 5.0, &stations), 1.0, 2400.0);
+    let all: Vec<u32> = (0..stations.len() as u32).collect();
+    for source in crate::tomography::spread_order(stations.positions(), &all, 60) {
+        assert!(simulator.picks(source, &[]).is_ok(), "source {source}");
+    }
+}
+
 #[test]
 fn whole_cycles_follow_the_rays_through_a_wide_lens() {
     let stations = array(Layout::Random);

@@ -8,6 +8,8 @@ use phasefront_fft::num_complex::{Complex32, Complex64};
 
 /// The residual at which to stop, relative to the incident wave.
 const TOLERANCE: f64 = 1e-4;
+/// The iterations that a first pass may take to halve the residual's power.
+const PATIENCE: usize = 8;
 
 /// The waves on one window, with the working memory to find them.
 #[derive(Default)]
@@ -38,6 +40,7 @@ impl Scattering {
         green.convolve(source, direction, incident, buffers);
         let target = TOLERANCE * TOLERANCE * power(incident);
         let mut convolutions = 1;
+        let mut patience = PATIENCE;
         // Each pass starts from the true residual, from which the recurrence drifts in single precision.
         while convolutions < limit {
             direction.copy_from_slice(incident);
@@ -50,7 +53,19 @@ impl Scattering {
             }
             direction.copy_from_slice(residual);
             let mut overlap = product(residual, potential, residual);
-            while convolutions < limit && power(residual) > target / 2.0 {
+            let (mut least, mut reached_at) = (power(residual), convolutions);
+            while convolutions < limit {
+                let left = power(residual);
+                if left <= target / 2.0 {
+                    break;
+                } else if left <= least / 2.0 {
+                    (least, reached_at) = (left, convolutions);
+                } else if convolutions - reached_at >= patience {
+                    // A product near zero magnifies rounding, and the pass then stalls for good. Strong scattering
+                    // has true plateaus, though, so each new pass is given longer.
+                    patience *= 2;
+                    break;
+                }
                 green.convolve(potential, direction, image, buffers);
                 convolutions += 1;
                 image.iter_mut().zip(&*direction).for_each(|(image, direction)| *image = direction - *image);
