@@ -33,8 +33,9 @@ for (const isolated of [true, false]) {
     site,
   }) => {
     site.isolated = isolated;
-    await page.goto("/?threads=2");
-    await page.locator('[data-panel="recovered"]').waitFor();
+    await openSmallExperiment(page);
+    await set(page, "Virtual sources", "2320");
+    await page.locator('[data-stat="sources"]').waitFor({ state: "detached" });
     await button(page, "Cancel").click();
     await expectState(page, "idle");
     await expect(page.getByText("these maps are incomplete")).toBeVisible();

@@ -61,10 +61,12 @@ test("a refused experiment says why, and marks the maps as old", async ({ page }
 
 test("a saved recipe gives the same result when it is added again", async ({ page }) => {
   await openSmallExperiment(page);
+  await set(page, "Virtual sources", "50");
+  await page.locator('[data-stat="sources"][data-value="50"]').waitFor();
   const [buffer, rms] = [await downloaded(page, "Download recipe"), await stat(page, "rms")];
   await page.goto("/");
   await page.getByLabel("Add files").setInputFiles({ name: "recipe.json", mimeType: "application/json", buffer });
-  await expect(page.getByLabel("Virtual sources", { exact: true })).toHaveValue("120");
+  await expect(page.getByLabel("Virtual sources", { exact: true })).toHaveValue("50");
   await expectState(page, "done");
   expect(await stat(page, "rms")).toBe(rms);
 });

@@ -58,15 +58,22 @@ export async function stat(page: Page, id: string) {
   return Number(await page.locator(`[data-stat="${id}"]`).getAttribute("data-value"));
 }
 
+/** Every stat that shows, by its id. */
+export const numbers = (page: Page): Promise<Record<string, number>> =>
+  page
+    .locator("[data-stat]")
+    .evaluateAll((tiles: HTMLElement[]) =>
+      Object.fromEntries(tiles.map(({ dataset }) => [dataset.stat ?? "", Number(dataset.value)])),
+    );
+
 /** Presses a button, and returns the file that it saves. */
 export async function downloaded(page: Page, name: string) {
   const [download] = await Promise.all([page.waitForEvent("download"), button(page, name).click()]);
   return readFile(await download.path());
 }
 
-/** Opens the page, and swaps the landing experiment for one that is soon done. */
+/** Opens the page, and waits for the landing experiment. */
 export async function openSmallExperiment(page: Page) {
   await page.goto("/?threads=2");
-  await set(page, "Virtual sources", "120");
   await expectState(page, "done");
 }

@@ -1,8 +1,28 @@
 import { FigureGrid } from "../figure/FigureGrid";
+import type { Study } from "../generated/api";
+import { inWords } from "../setting/words";
 import { Notice } from "../ui/Notice";
 import { PeriodPicker } from "../ui/PeriodPicker";
 import { Stats } from "../ui/Stats";
-import { definition, result, running, showPeriod } from "./state";
+import { guide, isUnlinkable } from "./address";
+import { change, definition, result, running, showPeriod, statOf } from "./state";
+import { ToolBar } from "./ToolBar";
+import { toolActions } from "./tools";
+
+/** Each study's question, and how it is answered. */
+const HEADLINES: Record<Study, [string, string]> = {
+  recovery: [
+    "Can the array recover a known model?",
+    "Each virtual source sends out a wave; the slopes of its travel times are stacked into a map.",
+  ],
+  wavefield: ["What does one wave reveal?", "Click the moving wave to send it from another station."],
+  stacking: ["How many sources does it take?", "The same map, from ever more virtual sources."],
+  comparison: ["What do amplitudes add?", "Eikonal uses times alone; Helmholtz corrects them."],
+  periods: ["At which periods do amplitudes matter?", "Both methods, from the same waves at each period."],
+  tension: ["Which tension errs least?", "The same times at each tension."],
+  sizes: ["How small a pattern shows, and where?", "A place resolves a size if it recovers half of its variance."],
+  correlation: ["How far apart are independent cells?", "Within this length, the sources' velocities vary together."],
+};
 
 /** Why the maps are not the answer to the settings beside them, if they are not. */
 function caveat(): string | undefined {
@@ -13,25 +33,60 @@ function caveat(): string | undefined {
     : "The run was stopped, so these maps are incomplete. Press Run to repeat it.";
 }
 
+function BestTension() {
+  const { map, study } = definition.value;
+  const tension = statOf(result.value?.view, "best_tension")?.value;
+  if (typeof tension !== "number" || running.value) return null;
+  const use = () => change({ map: { ...map, tension }, study: { ...study, study: "recovery" } });
+  return (
+    <button class="link" onClick={use}>
+      Use tension {tension}
+    </button>
+  );
+}
+
+function RealMapNote() {
+  const { coverage, simulation } = definition.value;
+  if (!coverage) return null;
+  return (
+    <Notice kind="note">
+      A test of your map: it starts from that map's own pairs, grid and smoothing, and any Study can use them.
+      {!simulation?.time_noise && " The times are free of noise, so this is the best case."}
+    </Notice>
+  );
+}
+
 export function Results() {
-  const view = result.value?.view;
-  const warnings = [caveat(), ...(view?.warnings ?? [])].filter(Boolean);
+  const [view, lesson] = [result.value?.view, guide.value];
+  const warnings = [caveat(), ...(view?.warnings ?? [])].filter((text) => text !== undefined);
+  const [question, method] = HEADLINES[(result.value?.experiment ?? definition.value).study?.study ?? "recovery"];
   return (
     <>
       <div class="headline">
         <hgroup>
-          <h2>Can the array recover a known model?</h2>
-          <p>Each station in turn is a virtual source; the slopes of its travel times are stacked into a map.</p>
+          <h2>{lesson?.title ?? question}</h2>
+          <p>
+            {method} <BestTension />
+          </p>
         </hgroup>
         <Stats stats={view?.stats ?? []} />
       </div>
+      <ToolBar />
       {view && (
         <PeriodPicker periods={view.periods} period={view.period} onPick={(period) => void showPeriod(period)} />
       )}
+      <RealMapNote />
+      {isUnlinkable.value && (
+        <Notice kind="note">This experiment is too large for a link. Download its recipe to keep or share it.</Notice>
+      )}
       {warnings.map((warning) => (
-        <Notice kind="warning">{warning}</Notice>
+        <Notice kind="warning">{inWords(warning)}</Notice>
       ))}
-      <FigureGrid panels={view?.panels ?? []} awaited={["Input model", "Recovered", "Residual"]} />
+      <FigureGrid
+        panels={view?.panels ?? []}
+        awaited={["Input model", "Recovered", "Residual"]}
+        actionsFor={(panel) => toolActions(panel) ?? {}}
+      />
     </>
   );
 }

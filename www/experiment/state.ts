@@ -1,10 +1,9 @@
 /** The experiment that is set up, and the result that shows. */
 
-import { signal } from "@preact/signals";
+import { batch, signal } from "@preact/signals";
 import { engine } from "../engine/engine";
 import { resetZoom } from "../figure/link";
 import type { Experiment, ExperimentRequest, Request, View } from "../generated/api";
-import { openMapsRecipe } from "../maps/intake";
 import { download } from "../ui/download";
 
 export interface Result {
@@ -15,42 +14,59 @@ export interface Result {
   complete: boolean;
 }
 
+export const LANDING: Experiment = { general: { periods: [1] }, map: { sources: 120 } };
+
 /** What is absent has its default. */
-export const definition = signal<Experiment>({ general: { periods: [1] } });
+export const definition = signal(LANDING);
 export const result = signal<Result | undefined>(undefined);
 /** The last run that finished: the one that the session holds. */
 export const finished = signal<Result | undefined>(undefined);
 export const running = signal(false);
+/** What the pointer does on a map. With none, a click is free for inspecting. */
+export const tool = signal<"paint" | "station" | "cable" | undefined>(undefined);
 
-const request = (action: ExperimentRequest): Request => ({ type: "experiment", ...action });
+export const request = (action: ExperimentRequest): Request => ({ type: "experiment", ...action });
 
 engine.onRestart((next) => {
   if (!("request" in next) || next.request.type !== "experiment") return undefined;
-  const last = next.request.action === "run" ? undefined : finished.value;
+  const { action } = next.request;
+  if (action === "sketch" || action === "edit") return undefined;
+  const last = action === "run" ? undefined : finished.value;
   return last ? [{ request: request({ action: "run", experiment: last.experiment }) }] : [];
 });
 
-let currentRun: AbortController | undefined;
+let current: AbortController | undefined;
+
+/** Stops the run in progress, or the opening of a link, and gives the signal of whatever takes its place. */
+export function supersede(): AbortSignal {
+  current?.abort();
+  running.value = false;
+  return (current = new AbortController()).signal;
+}
+
+/** What decides where the stations lie, and so whether a zoom still makes sense. */
+const ground = ({ array, stations }: Experiment) =>
+  [array?.layout ?? "valhall", array?.aperture, stations?.length].join();
 
 /** Replaces any run in progress. */
 export async function run(): Promise<void> {
-  currentRun?.abort();
-  const thisRun = (currentRun = new AbortController());
-  const experiment = definition.value;
+  const [signal, experiment] = [supersede(), definition.value];
   const show = (view: View, complete: boolean) => {
-    if (result.value?.experiment.array !== experiment.array) resetZoom();
+    if (result.value && ground(result.value.experiment) !== ground(experiment)) resetZoom();
     result.value = { view, experiment, complete };
   };
   running.value = true;
   const view = await engine.run(request({ action: "run", experiment, period: finished.value?.view.period }), "view", {
-    signal: thisRun.signal,
+    signal,
     onPreview: (preview) => show(preview, false),
   });
-  if (view) {
-    show(view, true);
-    finished.value = result.value;
-  }
-  if (currentRun === thisRun) running.value = false;
+  batch(() => {
+    if (view) {
+      show(view, true);
+      finished.value = result.value;
+    }
+    if (!signal.aborted) running.value = false;
+  });
 }
 
 export function change(part: Experiment): void {
@@ -58,23 +74,12 @@ export function change(part: Experiment): void {
   void run();
 }
 
-/** Far more than a recipe with the greatest number of stations takes. */
-const LARGEST_RECIPE_BYTES = 50e6;
-
-export const mayBeRecipe = (file: File) => /\.json$/i.test(file.name) && file.size <= LARGEST_RECIPE_BYTES;
-
-export async function openRecipe(file: File): Promise<void> {
-  currentRun?.abort();
-  // A file that cannot be read is then refused as an empty one is.
-  const text = await file.text().catch(() => "");
-  const reply = await engine.run({ type: "readRecipe", text }, "recipe");
-  if (!reply) return;
-  if (!("experiment" in reply.recipe.job)) {
-    await openMapsRecipe(reply.recipe.job.maps);
-    return;
-  }
-  definition.value = reply.recipe.job.experiment;
-  await run();
+/** Runs another experiment altogether. */
+export function start(experiment: Experiment): void {
+  tool.value = undefined;
+  resetZoom();
+  definition.value = experiment;
+  void run();
 }
 
 export async function showPeriod(period: number): Promise<void> {
@@ -86,3 +91,5 @@ export async function save(action: ExperimentRequest): Promise<void> {
   const file = await engine.run(request(action), "download");
   if (file) download(file);
 }
+
+export const statOf = (view: View | undefined, id: string) => view?.stats.find((stat) => stat.id === id);

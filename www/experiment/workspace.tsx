@@ -3,11 +3,13 @@ import { focusInvalidSetting } from "../setting/SettingField";
 import { Bench } from "../ui/Bench";
 import { Icon } from "../ui/Icon";
 import { Controls } from "./Controls";
+import { CopyLink, isSaveable } from "./Exports";
+import { mayBeRecipe, openRecipe } from "./intake";
 import { Results } from "./Results";
-import { mayBeRecipe, openRecipe, result, run, running, save } from "./state";
+import { run, save } from "./state";
 
 function Actions() {
-  const unfinished = running.value || !result.value?.complete;
+  const unfinished = !isSaveable();
   const start = () => {
     if (!focusInvalidSetting()) void run();
   };
@@ -21,9 +23,15 @@ function Actions() {
         <Icon name="download" />
         Download map (CSV)
       </button>
-      <button class="tool" disabled={unfinished} onClick={() => void save({ action: "downloadRecipe" })}>
-        Download recipe
-      </button>
+      <div>
+        <CopyLink />
+        <button class="tool" disabled={unfinished} onClick={() => void save({ action: "downloadRecipe" })}>
+          Download recipe
+        </button>
+        <button class="tool" disabled={unfinished} onClick={() => void save({ action: "downloadReport" })}>
+          Report (HTML)
+        </button>
+      </div>
     </>
   );
 }

@@ -1,5 +1,6 @@
 import { useId, useLayoutEffect, useMemo, useRef } from "preact/hooks";
 import type { Panel } from "../generated/api";
+import { useAnimation } from "./animation";
 import { exportFigure } from "./export";
 import { KEYS_HELP, listen, type Actions } from "./gestures";
 import { linkNamed } from "./link";
@@ -38,7 +39,7 @@ function Caption({ plot, summary, id }: { plot: Plot; summary: string; id: strin
   );
 }
 
-/** A figure with its title, read-out and tools. To animate it, pass a new `panel.figure` for each frame. */
+/** A figure with its title, read-out and tools. */
 export function FigurePanel({ panel, ...actions }: { panel: Panel } & Actions) {
   const id = useId();
   const linkName = panel.link ?? `panel ${panel.id}`;
@@ -52,7 +53,7 @@ export function FigurePanel({ panel, ...actions }: { panel: Panel } & Actions) {
     const stops = [plot.attach(canvas.current), listen(canvas.current, plot, () => latestActions.current)];
     return () => stops.forEach((stop) => stop());
   }, [plot]);
-  useLayoutEffect(() => plot.show(panel.figure), [plot, panel.figure]);
+  const animation = useAnimation(plot, panel);
 
   const zoomed = plot.link.view.value !== null;
   return (
@@ -61,6 +62,11 @@ export function FigurePanel({ panel, ...actions }: { panel: Panel } & Actions) {
         <h2 id={`${id}-title`} title={panel.title}>
           {panel.title}
         </h2>
+        {panel.frames.length > 0 && (
+          <button class="tool active" onClick={animation.toggle}>
+            {animation.isPlaying ? "Pause" : "Play"}
+          </button>
+        )}
         {zoomed && (
           <button class="tool active" onClick={() => (plot.link.view.value = null)}>
             Reset zoom

@@ -1,5 +1,5 @@
 import type { MapsRequest } from "../generated/api";
-import { Section } from "../ui/Section";
+import { ExportList } from "../ui/ExportList";
 import { downloadFile } from "./running";
 import { files, finished, isMeasured, review, runs, survey } from "./state";
 
@@ -23,18 +23,5 @@ export function Exports() {
     ["Stations (CSV)", "as they were located", { action: "downloadStations" }, isMeasured.value],
     ["Recipe", "for the command line", { action: "downloadRecipe" }, last && files.value.length > 0],
   ];
-  return (
-    <Section title="Export">
-      <ul class="entries exports">
-        {offers.map(([name, use, action, isReady]) => (
-          <li key={name}>
-            <button class="button" disabled={!isReady || runs.value > 0} onClick={() => void downloadFile(action)}>
-              {name}
-            </button>
-            <small>{use}</small>
-          </li>
-        ))}
-      </ul>
-    </Section>
-  );
+  return <ExportList offers={offers} isBusy={runs.value > 0} onPick={(action) => void downloadFile(action)} />;
 }

@@ -1,5 +1,6 @@
 import { useComputed } from "@preact/signals";
 import { engine } from "../engine/engine";
+import { takeOwnStations, testResult } from "../experiment/intake";
 import type { Workspace } from "../frame/App";
 import type { Stat } from "../generated/api";
 import { focusInvalidSetting } from "../setting/SettingField";
@@ -38,9 +39,31 @@ function Actions() {
         <Icon name="download" />
         Download map (CSV)
       </button>
-      <button class="tool" disabled={isRunning || !isMeasured.value} onClick={() => void downloadProject()}>
-        Save project
-      </button>
+      <div>
+        {finished.value ? (
+          <button class="tool active" disabled={isRunning} onClick={() => void testResult()}>
+            Test this result
+          </button>
+        ) : (
+          <button
+            class="tool"
+            disabled={isRunning || !review.value?.report.stations}
+            onClick={() => void takeOwnStations()}
+          >
+            Test these stations
+          </button>
+        )}
+        <button class="tool" disabled={isRunning || !isMeasured.value} onClick={() => void downloadProject()}>
+          Save project
+        </button>
+        <button
+          class="tool"
+          disabled={isRunning || !finished.value}
+          onClick={() => void downloadFile({ action: "downloadReport" })}
+        >
+          Report (HTML)
+        </button>
+      </div>
     </>
   );
 }
