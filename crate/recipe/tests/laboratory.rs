@@ -196,7 +196,7 @@ fn the_report_stands_alone_and_keeps_names_as_text() {
         "stations": (0..81).map(station).collect::<Vec<_>>(),
     }));
     let html = text(report(outcome.recipe(), &outcome.views));
-    assert!(!html.contains("<script") && html.contains("The wave from &lt;script>&quot;&amp; at 0.5 s"));
+    assert!(!html.contains("<script") && html.contains("Wave from &lt;script>&quot;&amp; at 0.5 s"));
     assert_eq!(html.matches("src=\"").count(), outcome.views[0].panels.len());
     assert_eq!(html.matches("src=\"data:").count(), outcome.views[0].panels.len());
     assert!(html.contains(&format!("<dd>{:.2} m/s", stat(&outcome, "rms"))));

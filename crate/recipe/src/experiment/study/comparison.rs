@@ -69,12 +69,14 @@ fn compare(trial: &Trial, monitor: &dyn Monitor, panels: &dyn Fn(&[VelocityMap])
 }
 
 fn difference_panels(board: &Board, maps: &[VelocityMap]) -> [Panel; 3] {
-    let title = |name: &str| format!("{name} at {} s", maps[0].period);
-    let (name, change) = ("Helmholtz − eikonal", difference(&maps[1].velocity, &maps[0].velocity));
+    let panel = |id: &str, title: &str, name: &str, values: Vec<f32>| {
+        board.differences(id, format!("{title} at {} s", maps[0].period), name, values, board.swing / 2.0)
+    };
+    let (eikonal, helmholtz) = (&maps[0].velocity, &maps[1].velocity);
     [
-        board.residual("eikonal-error", title("Eikonal error"), &maps[0]),
-        board.residual("helmholtz-error", title("Helmholtz error"), &maps[1]),
-        board.differences("difference", title(name), name, change, board.swing / 2.0),
+        panel("eikonal-error", "Eikonal error", "Eikonal − input", difference(eikonal, &board.truth)),
+        panel("helmholtz-error", "Helmholtz error", "Helmholtz − input", difference(helmholtz, &board.truth)),
+        panel("difference", "Difference", "Helmholtz − eikonal", difference(helmholtz, eikonal)),
     ]
 }
 

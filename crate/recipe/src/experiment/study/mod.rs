@@ -29,19 +29,19 @@ pub enum Study {
     #[schemars(title = "Wavefield")]
     Wavefield,
     /// How the error falls as virtual sources are added.
-    #[schemars(title = "Error against sources")]
+    #[schemars(title = "Stacking")]
     Stacking,
     /// Eikonal and Helmholtz tomography side by side.
-    #[schemars(title = "Eikonal and Helmholtz")]
+    #[schemars(title = "Both methods")]
     Comparison,
     /// The error of both methods at each period; a single period becomes four around it.
-    #[schemars(title = "Error against period")]
+    #[schemars(title = "Period sweep")]
     Periods,
     /// The error at each tension of the spline, with its minimum.
     #[schemars(title = "Tension sweep")]
     Tension,
     /// The smallest checkerboard that each place recovers.
-    #[schemars(title = "Smallest size resolved")]
+    #[schemars(title = "Size sweep")]
     Sizes,
     /// How far apart two cells can be before their measurements vary independently.
     #[schemars(title = "Correlation length")]

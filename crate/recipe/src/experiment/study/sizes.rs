@@ -119,12 +119,12 @@ fn view(trial: &Trial, as_set: &VelocityMap, sizes: &[f64], sweep: &[Swept], sma
     let summary = ends(&points).map_or(NO_POINTS.into(), |([least, fewest], [greatest, most])| {
         format!("{most:.0}% of the map resolves {greatest} m, and {fewest:.0}% resolves {least} m.")
     });
-    let axes = (sweep_axis("Size (two squares)", "m", sizes), Axis::new("Share of the map", "%").range(-4.0, 104.0));
+    let axes = (sweep_axis("Checkerboard size", "m", sizes), Axis::new("Share of the map", "%").range(-4.0, 104.0));
     let chart = with_curve(Chart::new(axes.0, axes.1), "", 0, points);
-    let scale =
-        ColourScale::new("Size (two squares)", "m", Palette::Sequential).range(sizes[0], sizes[sizes.len() - 1]);
+    let scale = ColourScale::new("Checkerboard size", "m", Palette::Sequential).range(sizes[0], sizes[sizes.len() - 1]);
     let map = field_map(board.stations, board.grid, smallest.to_vec(), scale);
-    let described = format!("{} Empty cells resolve no size that was tried.", describe_range(smallest, "m"));
+    let described =
+        format!("{} A size is two squares. Empty cells resolve none that was tried.", describe_range(smallest, "m"));
     let typical = sweep.iter().find(|one| one.resolved >= 50.0).map_or(f64::NAN, |one| one.size);
 
     View {
@@ -135,7 +135,7 @@ fn view(trial: &Trial, as_set: &VelocityMap, sizes: &[f64], sweep: &[Swept], sma
             Panel::new("size-curve", "Share that resolves each size", summary, chart),
         ],
         stats: vec![
-            Stat::new("resolved_size", "Half the map resolves", typical, "m", u8::from(typical < 10.0)),
+            Stat::new("resolved_size", "Size resolved", typical, "m", u8::from(typical < 10.0)),
             board.rms_stat("rms", "RMS error", as_set),
         ],
         ..View::default()

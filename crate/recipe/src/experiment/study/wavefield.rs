@@ -1,4 +1,4 @@
-//! One virtual source's wave in motion, its travel times, and the velocity that they give.
+//! One virtual source's wave in motion, and the velocity that its travel times give.
 
 use crate::experiment::board::{difference, rms};
 use crate::experiment::trial::{Finding, Trial};
@@ -29,22 +29,13 @@ pub fn run(trial: &Trial, monitor: &dyn Monitor) -> Result<Finding> {
     for cell in &cells {
         velocity[cell.cell as usize] = cell.slowness(trial.settings().method).map_or(f64::NAN, f64::recip) as f32;
     }
-    let fronts = Overlay::Contours {
-        field: Field { grid: board.grid, values: surfaces.time.clone() },
-        interval: Some(trial.period() / 2.0),
-    };
-    let scale = ColourScale::new("Travel time", "s", Palette::Sequential);
-    let summary = format!("{} The lines are half a period apart.", describe_range(&surfaces.time, "s"));
-    let times = starred(field_map(board.stations, board.grid, surfaces.time, scale).with(fronts.clone()));
+    let times = Field { grid: board.grid, values: surfaces.time };
+    let fronts = Overlay::Contours { field: times, interval: Some(trial.period() / 2.0) };
+    let summary = format!("The lines are wavefronts, half a period apart. {}", describe_range(&velocity, "m/s"));
     let local = starred(board.velocity_map(&velocity).with(fronts));
     let view = View {
-        panels: vec![
-            board.input(),
-            wave,
-            Panel::new("times", "Times interpolated between the stations", summary, times),
-            Panel::new("single", format!("Velocity from {name} alone"), describe_range(&velocity, "m/s"), local),
-        ],
-        stats: vec![Stat::new("single_rms", "Error of this one", rms(&difference(&velocity, &board.truth)), "m/s", 2)],
+        panels: vec![board.input(), wave, Panel::new("single", format!("Velocity from {name} alone"), summary, local)],
+        stats: vec![Stat::new("single_rms", "Error of one", rms(&difference(&velocity, &board.truth)), "m/s", 2)],
         ..View::default()
     };
     let with_stack = |map: &VelocityMap| {
@@ -85,7 +76,7 @@ fn wave_panel(trial: &Trial, source: u32, field: &SourceField, starred: &dyn Fn(
         let scale = ColourScale::new("Motion × √distance", "", Palette::Diverging).range(-1.6, 1.6);
         Figure::from(starred(field_map(stations, grid, values, scale).bounds(trial.board.grid.bounds())))
     };
-    let title = format!("The wave from {} at {} s", stations.name(source), trial.period());
-    let summary = "Crests crowd together where the ground is slow. An amplitude of 1 is that of a uniform medium.";
+    let title = format!("Wave from {} at {} s", stations.name(source), trial.period());
+    let summary = "The wave over one period, without its noise. An amplitude of 1 is that of a uniform medium.";
     Panel::new("wavefield", title, summary, frame(0)).animated((0..FRAMES).map(frame))
 }
