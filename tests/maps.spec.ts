@@ -11,10 +11,13 @@ test("real correlations give the command line's maps, with Run pressed during th
   expect(await button(page, "Download map (CSV)").isEnabled()).toBe(true);
   await expect(page.locator("html")).toHaveAttribute("data-threads", "2");
   const cells = rowsOf(await downloaded(page, "Download map (CSV)"));
-  const side = (sign: number) =>
-    mean(cells.filter((cell) => cell.period_s === 3 && sign * cell.x_m > 8000).map((cell) => cell.velocity_m_s));
-  expect(side(-1)).toBeLessThan(2600);
-  expect(side(1)).toBeGreaterThan(2900);
+  // At 3 s the survey is known to have about 2.2 km/s west of a north-north-east boundary, and 3.1 km/s east of it.
+  const eastOfBoundary = (cell: Record<string, number>) => cell.x_m - 0.5 * cell.y_m + 11_000;
+  const strip = (east: number) =>
+    cells.filter((cell) => cell.period_s === 3 && Math.abs(eastOfBoundary(cell) - east) < 5000);
+  const velocity = (east: number) => mean(strip(east).map((cell) => cell.velocity_m_s));
+  expect(Math.abs(velocity(-10_000) / 2200 - 1)).toBeLessThan(0.1);
+  expect(Math.abs(velocity(10_000) / 3100 - 1)).toBeLessThan(0.1);
 
   const native = rowsOf(commandLine("map", zip));
   const place = (cell: Record<string, number>) => [cell.period_s, cell.x_m, cell.y_m, cell.count].join();
@@ -70,7 +73,7 @@ test("an ambiguous file raises a question, and an empty map says why", async ({ 
   await addFiles(page, [upload("times.csv", undated), stations]);
   await button(page, "Run").click();
   await expect(page.getByRole("alert")).toContainText("question");
-  const answer = page.getByLabel("Results").getByLabel("Period of the table");
+  const answer = page.getByLabel("Results").getByLabel("Period of the table", { exact: true });
   await answer.fill("1");
   await answer.press("Enter");
   await run(page);
@@ -128,7 +131,7 @@ test("a recipe opens again, before or after its files, and notices if they diffe
   await expect(page.getByLabel("Grid step", { exact: true })).toHaveValue("250");
 });
 
-test("names with markup or a formula stay text in the page, SVG and CSV", async ({ page }) => {
+test("names with markup or a formula stay text in the page, SVG, CSV and the report", async ({ page }) => {
   const [markup, formula] = ['<img src=x onerror="document.title=1">&amp;', "=1+1"];
   await mapFiles(page, [...tables({ 24: markup, 8: formula }, { 24: 1 }), upload("<b id=bold>.txt", "nothing")]);
   await expect(page.getByText("flagged and left out")).toContainText(markup);
@@ -157,4 +160,22 @@ test("names with markup or a formula stay text in the page, SVG and CSV", async 
     expect(csv).not.toMatch(/(^|,)"?=/m);
     expect(csv).toContain(`"${markup.replaceAll('"', '""')}",`);
   }
+
+  await button(page, `Restore ${markup}`).first().click();
+  await button(page, `Exclude ${formula}`).click();
+  await expectState(page, "done");
+  const report = String(await downloaded(page, "Report (HTML)"));
+  await page.setContent(report);
+  await expect(page.locator("body")).toContainText(`${markup} (a whole cycle late)`);
+  await expect(page.locator("[onerror], #bold")).toHaveCount(0);
+});
+
+test("a single pair gives no map, but shows its measurement and its doubts", async ({ page }) => {
+  await page.goto("/?threads=2&view=maps");
+  await addFiles(page, realData("formats/ciei-aftan/COR_TA.M14A_TA.M17A.SAC"));
+  await button(page, "Run").click();
+  await expect(page.getByRole("alert")).toContainText("at least 5 stations");
+  await showTab(page, "Quality");
+  await expect(page.locator('[data-panel="frequency-time"]')).toContainText("the phase time is");
+  await expect(page.getByText("With so few pairs")).toBeVisible();
 });

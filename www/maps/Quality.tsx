@@ -1,5 +1,6 @@
 import { FigurePanel } from "../figure/FigurePanel";
 import type { Position } from "../figure/painter";
+import { inWords } from "../setting/words";
 import { formatNumber } from "../ui/format";
 import { Notice } from "../ui/Notice";
 import { PeriodPicker } from "../ui/PeriodPicker";
@@ -7,7 +8,7 @@ import { UndoButton } from "./Exclusions";
 import { Listing } from "./Listing";
 import { caveat } from "./Results";
 import { inspect } from "./running";
-import { inspection, type Inspection } from "./state";
+import { finished, inspection, type Inspection } from "./state";
 
 const number = (value: number | null | undefined, digits: number) =>
   typeof value === "number" ? formatNumber(value, digits) : "–";
@@ -33,6 +34,7 @@ function pickPair({ pairs, details }: Inspection, [x, y]: Position): void {
 }
 
 function Stations({ shown }: { shown: Inspection }) {
+  const fate = finished.value?.survey.map?.keep_faulty ? "Flagged but kept" : "Left out";
   return (
     <Listing
       title="Stations, worst first"
@@ -43,7 +45,7 @@ function Stations({ shown }: { shown: Inspection }) {
         name,
         subject: [name],
         values: [number(residual, 2), `${kept_pairs}/${pairs}`],
-        remark: fault ?? undefined,
+        remark: fault ? `${fate}: ${fault}` : undefined,
         isFlagged: Boolean(fault),
       }))}
     />
@@ -76,10 +78,12 @@ export function Quality({ isBusy }: { isBusy: boolean }) {
     <>
       <div class="toolbar">
         <PeriodPicker periods={shown.periods} period={shown.period} onPick={(period) => void inspect({ period })} />
-        <p class="aside">Click a station or a trace to look closer. Excluding maps again, without measuring.</p>
+        <p class="aside">Click a station or a trace to look closer. Exclusions update the maps at once.</p>
         <UndoButton />
       </div>
       {warning && <Notice kind="warning">{warning}</Notice>}
+      {/* With maps, they show above those. */}
+      {!finished.value && shown.warnings.map((text) => <Notice kind="warning">{inWords(text)}</Notice>)}
       <div class="quality">
         <Stations shown={shown} />
         <FigurePanel panel={shown.station_map} onPick={(position) => pickStation(shown, position)} />

@@ -4,12 +4,13 @@ import { inWords, titleOf } from "../setting/words";
 import { Notice } from "../ui/Notice";
 import { PeriodPicker } from "../ui/PeriodPicker";
 import { showPeriod } from "./running";
-import { fileWarnings, finished, preview, survey } from "./state";
+import { fileWarnings, finished, isMeasured, preview, survey } from "./state";
 
 /** Why the maps are not the answer to the settings beside them, if they are not. */
 export function caveat(isBusy: boolean): string | undefined {
   if (isBusy) return undefined;
-  if (!finished.value) return "There are no maps yet. Press Run.";
+  if (!finished.value)
+    return isMeasured.value ? "The times have not been mapped." : "There are no maps yet. Press Run.";
   return finished.value.survey === survey.value ? undefined : "These results are from earlier settings. Press Run.";
 }
 

@@ -160,6 +160,9 @@ async function bringBack(saved: Saved, slot: Slot, signal: AbortSignal): Promise
     finished = { view, survey: isCurrent ? saved.survey : last.survey, project: last.project };
   }
   adopt({ ...saved, finished });
+  // A project that the page wrote is in two parts, of which the first serves again.
+  const [measurements, work] = saved.unmapped ?? last?.project ?? [];
+  if (work) state.measurements.value = measurements;
   if (!last) state.resynchronise();
   await autosave(slot === "earlier" ? "keep" : "overwrite");
   return finished ? undefined : nextStep(await importFiles(signal));

@@ -19,15 +19,6 @@ const SIDE: u32 = 9;
 const SPACING: f64 = 500.0;
 /// Velocity grows as the period to this power.
 const DISPERSION: f64 = 0.15;
-const NOTES: &str = "Synthetic noise correlations from Phasefront. The stations and their place are invented.
-
-correlations/A_B.ZZ.sac holds one pair: A is the virtual source (kevnm, evlo, evla) and B the
-receiver (kstnm, stlo, stla). b is minus the longest lag, and positive lag is a wave from A to B.
-stations.csv is optional, and overrides the coordinates in the headers.
-
-The true phase velocity is 700 m/s x (period / 1 s)^0.15, with a checkerboard of +-8% whose
-squares are 2 km wide.
-";
 
 pub(super) fn archive(monitor: &dyn Monitor) -> Result<Download> {
     let stations = &stations()?;
@@ -41,11 +32,8 @@ pub(super) fn archive(monitor: &dyn Monitor) -> Result<Download> {
         );
         Output::new(name, |out| write_sac(out, stations, correlation, "ZZ"))
     });
-    let beside = [
-        Output::new("README.txt", |out| out.write_all(NOTES.as_bytes())),
-        Output::new("stations.csv", |out| write_stations_csv(out, stations)),
-    ];
-    zipped("phasefront-example.zip", beside.into_iter().chain(sac).collect()).into_download()
+    let table = Output::new("stations.csv", |out| write_stations_csv(out, stations));
+    zipped("phasefront-example.zip", [table].into_iter().chain(sac).collect()).into_download()
 }
 
 fn stations() -> Result<Stations> {

@@ -94,11 +94,19 @@ fn panels(picked: &Picked, map: &VelocityMap, all: &[VelocityMap]) -> Vec<Panel>
     let panel = |id: &str, title: String, values: Vec<f32>, unit: &str, scale: ColourScale| {
         Panel::new(id, title, describe_range(&values, unit), field_map(stations, map.grid, values, scale))
     };
+    // From zero, or a nearly even count would look like a pattern.
+    let most = map.count.iter().copied().fold(1, u32::max);
     let sequential = |name: &str, unit: &str| ColourScale::new(name, unit, Palette::Sequential);
     vec![
         panel("velocity", format!("Phase velocity at {} s", map.period), map.velocity.clone(), "m/s", velocity_scale()),
         panel("uncertainty", "Uncertainty".into(), map.sigma.clone(), "m/s", sequential("Standard error", "m/s")),
-        panel("count", "Virtual sources per cell".into(), counts, "sources", sequential("Sources", "")),
+        panel(
+            "count",
+            "Virtual sources per cell".into(),
+            counts,
+            "sources",
+            sequential("Sources", "").range(0.0, most.into()),
+        ),
         dispersion_panel(picked, map.period, all),
     ]
 }

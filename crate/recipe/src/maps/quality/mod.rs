@@ -41,6 +41,8 @@ pub struct Inspection {
     /// Figures of `station` and of its pair with `partner`. The first has distance upwards, in `distance_unit`.
     pub details: Vec<Panel>,
     pub distance_unit: String,
+    /// Those of the measurement.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -50,7 +52,7 @@ pub struct PairRow {
     /// Metres per second.
     pub velocity: Option<f64>,
     pub snr: Option<f64>,
-    /// Seconds later than the station's median velocity would make it.
+    /// Seconds later than the array's median velocity would make it.
     pub delay: Option<f64>,
     pub is_kept: bool,
     /// In words.
@@ -74,6 +76,13 @@ struct Partner {
     /// Metres.
     distance: f64,
     pick: Pick,
+}
+
+/// A few thousand of the picks that are `wanted`, evenly chosen.
+fn selection(period: &PeriodPicks, wanted: fn(&Pick) -> bool) -> impl Iterator<Item = &Pick> {
+    const MOST: usize = 3000;
+    let all = period.picks.iter().filter(move |pick| wanted(pick));
+    all.clone().step_by(all.count().div_ceil(MOST).max(1))
 }
 
 fn finite(value: f64) -> Option<f64> {
@@ -100,9 +109,15 @@ impl Subject<'_> {
         partners
     }
 
+    /// The median over the array (m/s).
+    fn usual_velocity(&self) -> f64 {
+        let velocity = |pick: &Pick| self.picked.stations.distance(pick.source, pick.receiver) / f64::from(pick.time);
+        median(&mut selection(self.picks, |pick| pick.is_kept() && pick.time > 0.0).map(velocity).collect::<Vec<_>>())
+    }
+
     fn pair_rows(&self, partners: &[Partner]) -> Vec<PairRow> {
         let velocity = |one: &Partner| finite(one.distance / f64::from(one.pick.time));
-        let usual = median(&mut partners.iter().filter_map(velocity).collect::<Vec<_>>());
+        let usual = self.usual_velocity();
         let row = |one: &Partner| PairRow {
             partner: self.picked.stations.name(one.station).into(),
             distance: one.distance / self.unit.1,
@@ -160,6 +175,7 @@ impl Fieldwork {
             partner: partner_name,
             details,
             distance_unit: subject.unit.0.into(),
+            warnings: picked.warnings.clone(),
         })
     }
 }

@@ -1,14 +1,12 @@
 //! Figures of the whole array: signal against distance and period, the noise's directions, and the rejections.
 
-use super::Subject;
+use super::{Subject, selection};
 use crate::Panel;
 use phasefront_core::measure::Quality;
 use phasefront_core::statistics::{median, quantile};
 use phasefront_core::survey::{PeriodPicks, Pick, Status};
 use phasefront_core::tomography::{Counted, Loss};
 use phasefront_plot::{Axis, Chart, Ink, Mark};
-
-const MOST_POINTS: usize = 3000;
 
 pub(super) fn panels(subject: &Subject) -> Vec<Panel> {
     let directions = subject.picked.findings.as_ref().and_then(|findings| directions(&findings.quality));
@@ -20,8 +18,7 @@ pub(super) fn panels(subject: &Subject) -> Vec<Panel> {
 
 /// An even selection of the picks that have a signal-to-noise ratio.
 fn rated(period: &PeriodPicks) -> impl Iterator<Item = &Pick> {
-    let all = period.picks.iter().filter(|pick| pick.snr > 0.0 && pick.snr.is_finite());
-    all.clone().step_by(all.count().div_ceil(MOST_POINTS).max(1))
+    selection(period, |pick| pick.snr > 0.0 && pick.snr.is_finite())
 }
 
 fn snr_chart(subject: &Subject, x: Axis) -> Chart {

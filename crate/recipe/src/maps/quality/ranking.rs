@@ -94,7 +94,7 @@ pub(super) fn delays_panel(subject: &Subject, station: u32, pairs: &[PairRow], p
         chart = chart.with("", Ink::Highlight, Mark::Marked { point, label: row.partner.clone() });
     }
     let summary = format!(
-        "Each time less that at the station's median velocity. A skipped cycle lies {} s from its neighbours.",
+        "Each time less that at the array's median velocity. A skipped cycle lies {} s from its neighbours.",
         subject.picks.period
     );
     Panel::new("delays", format!("Times at {}", subject.picked.stations.name(station)), summary, chart)

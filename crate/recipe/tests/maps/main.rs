@@ -1,0 +1,5 @@
+//! Surveys from files to maps, through the requests that the page makes.
+
+mod fieldwork;
+mod project;
+mod support;
