@@ -35,6 +35,7 @@ function changeModel(model: ModelSettings): void {
   const { study } = definition.value;
   const isPainted = model.model === "painted";
   if (isPainted || tool.value === "paint") tool.value = isPainted ? "paint" : undefined;
+  if (isPainted) scrollTo(0, 0);
   change({ model, ...(isPainted && hidesInput(study) && { study: { ...study, study: "recovery" } }) });
 }
 

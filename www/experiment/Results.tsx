@@ -50,8 +50,8 @@ function RealMapNote() {
   if (!coverage) return null;
   return (
     <Notice kind="note">
-      A test of your map: it starts from that map's own pairs, grid and smoothing, and any Study can use them.
-      {!simulation?.time_noise && " The times are free of noise, so this is the best case."}
+      This tests your map, starting from its own pairs, grid and smoothing.
+      {!simulation?.time_noise && " With no noise added, it is the best case."}
     </Notice>
   );
 }
@@ -67,6 +67,11 @@ export function Results() {
           <h2>{lesson?.title ?? question}</h2>
           <p>
             {method} <BestTension />
+            {lesson && (
+              <button class="link to-guide" onClick={() => document.querySelector(".guide")?.scrollIntoView()}>
+                Read the lesson, below the figures
+              </button>
+            )}
           </p>
         </hgroup>
         <Stats stats={view?.stats ?? []} />

@@ -41,7 +41,6 @@ function open(experiment: Experiment): void {
   addressed = experiment;
   isUnlinkable.value = false;
   start(experiment);
-  scrollTo(0, 0);
 }
 
 export async function openAddress(): Promise<void> {

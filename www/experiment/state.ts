@@ -78,6 +78,8 @@ export function change(part: Experiment): void {
 export function start(experiment: Experiment): void {
   tool.value = undefined;
   resetZoom();
+  // On a phone, whatever asked for it lies below the figures.
+  scrollTo(0, 0);
   definition.value = experiment;
   void run();
 }

@@ -39,20 +39,20 @@ function Actions() {
         <Icon name="download" />
         Download map (CSV)
       </button>
+      {finished.value ? (
+        <button class="button" disabled={isRunning} onClick={() => void testResult()}>
+          Test this result
+        </button>
+      ) : (
+        <button
+          class="button"
+          disabled={isRunning || !review.value?.report.stations}
+          onClick={() => void takeOwnStations()}
+        >
+          Test these stations
+        </button>
+      )}
       <div>
-        {finished.value ? (
-          <button class="tool active" disabled={isRunning} onClick={() => void testResult()}>
-            Test this result
-          </button>
-        ) : (
-          <button
-            class="tool"
-            disabled={isRunning || !review.value?.report.stations}
-            onClick={() => void takeOwnStations()}
-          >
-            Test these stations
-          </button>
-        )}
         <button class="tool" disabled={isRunning || !isMeasured.value} onClick={() => void downloadProject()}>
           Save project
         </button>

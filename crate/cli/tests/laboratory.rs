@@ -106,5 +106,9 @@ fn a_bad_study_names_the_flag_to_change() {
         let message = try_in(folder.path(), &format!("{SMALL} --study {flags} --out map.csv")).unwrap_err();
         assert!(message.contains(fix), "{message}");
     }
+    let periods = SMALL.replace("0.5", "1,2,3,4,5,6,7,8,9,10,11,12,13");
+    assert!(
+        try_in(folder.path(), &format!("{periods} --study wavefield --out map.csv")).unwrap_err().contains("--periods")
+    );
     assert!(!folder.path().join("map.csv").exists());
 }

@@ -31,6 +31,23 @@ impl Display for Text<'_> {
     }
 }
 
+/// The unit of each setting, as the recipe's schema gives it.
+struct Units(Value);
+
+impl Units {
+    fn new() -> Self {
+        Self(schemars::schema_for!(Recipe).to_value())
+    }
+
+    fn after(&self, value: String, setting: &str) -> String {
+        let mut stages = self.0["$defs"].as_object().into_iter().flat_map(|definitions| definitions.values());
+        match stages.find_map(|stage| stage["properties"][setting]["unit"].as_str()) {
+            Some(unit) => format!("{value} {unit}"),
+            None => value,
+        }
+    }
+}
+
 /// `views` are the results of `recipe`, one for each period.
 pub fn report(recipe: Recipe, views: &[View]) -> Output<'_> {
     Output::new("report.html", move |out| {
@@ -54,8 +71,9 @@ pub fn report(recipe: Recipe, views: &[View]) -> Output<'_> {
             include_str!("report.css"),
             env!("CARGO_PKG_VERSION")
         )?;
-        views.iter().try_for_each(|view| write_view(out, view))?;
-        write_settings(out, &recipe)?;
+        let units = Units::new();
+        views.iter().try_for_each(|view| write_view(out, view, &units))?;
+        write_settings(out, &recipe, &units)?;
         writeln!(out, "<h2>References</h2>\n<ul>")?;
         CITATIONS.iter().try_for_each(|citation| writeln!(out, "<li>{citation}</li>"))?;
         writeln!(out, "</ul>\n<p>Colour maps are Fabio Crameri's Scientific colour maps.</p>")?;
@@ -68,7 +86,7 @@ pub fn report(recipe: Recipe, views: &[View]) -> Output<'_> {
     })
 }
 
-fn write_view(out: &mut dyn Write, view: &View) -> io::Result<()> {
+fn write_view(out: &mut dyn Write, view: &View, units: &Units) -> io::Result<()> {
     writeln!(out, "<h2>At {} s</h2>\n<dl>", view.period)?;
     for Stat { label, value, unit, decimals, .. } in &view.stats {
         let number = value.map_or("–".into(), |value| format!("{value:.0$}", usize::from(*decimals)));
@@ -94,8 +112,12 @@ fn write_view(out: &mut dyn Write, view: &View) -> io::Result<()> {
         )?;
     }
     writeln!(out, "</div>")?;
-    let choices = view.choices.0.iter().map(|one| [one.setting.clone(), rounded(one.value), one.reason.clone()]);
-    write_table(out, ["Value used for", "Value (SI units)", "Why"], choices.collect())?;
+    let choices = view
+        .choices
+        .0
+        .iter()
+        .map(|one| [one.setting.clone(), units.after(rounded(one.value), &one.setting), one.reason.clone()]);
+    write_table(out, ["Value used for", "Value", "Why"], choices.collect())?;
     let losses = view.losses.iter().map(|loss| {
         let counted = format!("{} {:?}", loss.count, loss.counted).to_lowercase();
         [counted, loss.reason.clone(), loss.setting.clone().unwrap_or_default()]
@@ -108,7 +130,7 @@ fn rounded(value: f64) -> String {
     format!("{value:.4e}").parse().unwrap_or(value).to_string()
 }
 
-fn write_settings(out: &mut dyn Write, recipe: &Recipe) -> io::Result<()> {
+fn write_settings(out: &mut dyn Write, recipe: &Recipe, units: &Units) -> io::Result<()> {
     let job = serde_json::to_value(&recipe.job)?;
     let stages = job.as_object().into_iter().flat_map(|job| job.values()).filter_map(Value::as_object).flatten();
     let mut rows = Vec::new();
@@ -116,14 +138,17 @@ fn write_settings(out: &mut dyn Write, recipe: &Recipe) -> io::Result<()> {
         match settings {
             Value::Object(settings) if stage != "coverage" => {
                 let given = settings.iter().filter_map(|(name, value)| Some((name, describe(value)?)));
-                rows.extend(given.map(|(name, value)| [stage.clone(), name.clone(), value]));
+                rows.extend(given.map(|(name, value)| [stage.clone(), name.clone(), units.after(value, name)]));
             }
             _ if stage == "files" => {}
             other => rows.extend(describe(other).map(|value| [String::new(), stage.clone(), value])),
         }
     }
+    if matches!(&recipe.job, Job::Experiment(experiment) if !experiment.stations.is_empty()) {
+        rows.retain(|[_, name, _]| name != "layout");
+    }
     writeln!(out, "<h2>Settings</h2>\n<p>Those not listed were automatic; each period gives their values.</p>")?;
-    write_table(out, ["Stage", "Setting", "Value (SI units)"], rows)?;
+    write_table(out, ["Stage", "Setting", "Value"], rows)?;
     let Job::Maps(survey) = &recipe.job else { return Ok(()) };
     let files = survey.files.iter().take(MOST_LISTED).map(|file| [file.name.clone(), file.sha256.clone()]);
     let more = survey.files.len().checked_sub(MOST_LISTED).filter(|&more| more > 0);

@@ -200,6 +200,7 @@ fn the_report_stands_alone_and_keeps_names_as_text() {
     assert_eq!(html.matches("src=\"").count(), outcome.views[0].panels.len());
     assert_eq!(html.matches("src=\"data:").count(), outcome.views[0].panels.len());
     assert!(html.contains(&format!("<dd>{:.2} m/s", stat(&outcome, "rms"))));
+    assert!(html.contains("<td>contrast</td><td>5 %</td>") && !html.contains("<td>layout</td>"));
     let embedded = html.split_once("<pre>").unwrap().1.split_once("</pre>").unwrap().0;
     let embedded = embedded.replace("&lt;", "<").replace("&quot;", "\"").replace("&amp;", "&");
     assert_eq!(Recipe::parse("report", &embedded), Ok(outcome.recipe()));

@@ -13,9 +13,16 @@ use std::f32::consts::TAU;
 
 /// In one period.
 const FRAMES: u8 = 16;
+/// The frames of one period take up to 11 MB, and all are kept.
+const MAX_PERIODS: usize = 12;
 
 pub fn run(trial: &Trial, monitor: &dyn Monitor) -> Result<Finding> {
     let (setup, board) = (trial.setup, trial.board);
+    if setup.periods.len() > MAX_PERIODS {
+        return Err(Error::invalid(format!(
+            "The wavefield is shown at up to {MAX_PERIODS} periods. Give fewer `periods`."
+        )));
+    }
     let source = shown_source(trial)?;
     let (name, position) = (board.stations.name(source), board.stations.position(source));
     let starred = |map: Map| map.with(Overlay::Marker { position, label: String::new(), ink: Ink::Highlight });
