@@ -3,6 +3,7 @@
 use super::{NO_POINTS, ends, error_chart, with_curve};
 use crate::experiment::board::{Board, Score, difference, rms};
 use crate::experiment::trial::{Finding, Trial};
+use crate::figures::usual_range;
 use crate::{Panel, Stat, View};
 use phasefront_core::survey::VelocityMap;
 use phasefront_core::synthetic::Physics;
@@ -16,7 +17,7 @@ pub fn side_by_side(trial: &Trial, monitor: &dyn Monitor) -> Result<Finding> {
     let board = trial.board;
     compare(trial, monitor, &|maps| {
         let title = |method: &str| format!("{method} at {} s", trial.period());
-        let [eikonal_error, helmholtz_error, change] = difference_panels(board, maps);
+        let [eikonal_error, helmholtz_error, change] = difference_panels(board, maps, board.swing / 2.0);
         vec![
             board.input(),
             board.velocities("eikonal", title("Eikonal"), &maps[0].velocity),
@@ -30,7 +31,10 @@ pub fn side_by_side(trial: &Trial, monitor: &dyn Monitor) -> Result<Finding> {
 
 pub fn against_period(trial: &Trial, earlier: &[Finding], monitor: &dyn Monitor) -> Result<Finding> {
     compare(trial, monitor, &|maps| {
-        let [eikonal_error, helmholtz_error, change] = difference_panels(trial.board, maps);
+        // At short periods the difference would not show on the errors' scale.
+        let [low, high] = usual_range(&difference(&maps[1].velocity, &maps[0].velocity));
+        let reach = high.max(-low).max(trial.board.swing / 100.0);
+        let [eikonal_error, helmholtz_error, change] = difference_panels(trial.board, maps, reach);
         vec![period_chart(earlier, trial.period()), change, eikonal_error, helmholtz_error]
     })
 }
@@ -68,15 +72,18 @@ fn compare(trial: &Trial, monitor: &dyn Monitor, panels: &dyn Fn(&[VelocityMap])
     Ok(Finding { columns, curve, ..mapped.finding(view) })
 }
 
-fn difference_panels(board: &Board, maps: &[VelocityMap]) -> [Panel; 3] {
-    let panel = |id: &str, title: &str, name: &str, values: Vec<f32>| {
-        board.differences(id, format!("{title} at {} s", maps[0].period), name, values, board.swing / 2.0)
+/// The two errors, and the difference between the methods, which is coloured up to `reach` (m/s).
+fn difference_panels(board: &Board, maps: &[VelocityMap], reach: f64) -> [Panel; 3] {
+    let title = |name: &str| format!("{name} at {} s", maps[0].period);
+    let error = |id: &str, method: &str, map: &VelocityMap| {
+        let (name, values) = (format!("{method} − input"), difference(&map.velocity, &board.truth));
+        board.differences(id, title(&format!("{method} error")), &name, values, board.swing / 2.0)
     };
-    let (eikonal, helmholtz) = (&maps[0].velocity, &maps[1].velocity);
+    let change = difference(&maps[1].velocity, &maps[0].velocity);
     [
-        panel("eikonal-error", "Eikonal error", "Eikonal − input", difference(eikonal, &board.truth)),
-        panel("helmholtz-error", "Helmholtz error", "Helmholtz − input", difference(helmholtz, &board.truth)),
-        panel("difference", "Difference", "Helmholtz − eikonal", difference(helmholtz, eikonal)),
+        error("eikonal-error", "Eikonal", &maps[0]),
+        error("helmholtz-error", "Helmholtz", &maps[1]),
+        board.differences("difference", title("Difference"), "Helmholtz − eikonal", change, reach),
     ]
 }
 
