@@ -66,6 +66,23 @@ test("a bad file is named and skipped, and a station table can come later", asyn
   expect(await stat(page, "velocity")).toBeCloseTo(500, 0);
 });
 
+test("files can be dropped on the landing view", async ({ page }) => {
+  await page.goto("/?threads=2");
+  await page.locator('[data-panel="input"]').waitFor();
+  await page.evaluate(
+    (files) => {
+      const dataTransfer = new DataTransfer();
+      for (const [name, text] of files) dataTransfer.items.add(new File([text], name));
+      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+    },
+    tables().map(({ name, buffer }) => [name, String(buffer)]),
+  );
+  await expect(page.getByText("Files read. Press Run.")).toBeVisible();
+  await expectState(page, "idle");
+  expect(await stat(page, "stations")).toBe(49);
+  await expect(page.locator('[data-panel="stations"]')).toBeVisible();
+});
+
 test("an ambiguous file raises a question, and an empty map says why", async ({ page }) => {
   const [times, stations] = tables();
   await page.goto("/?threads=2&view=maps");

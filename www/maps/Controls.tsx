@@ -1,6 +1,6 @@
 import { GeneralSettingsFields, MapSettingsFields, MeasureSettingsFields } from "../generated/settings";
 import { Settings } from "../setting/Settings";
-import { formatBytes, formatCount } from "../ui/format";
+import { formatBytes, formatCount, formatNumber } from "../ui/format";
 import { Section } from "../ui/Section";
 import { hasEarlierWork, storage } from "./autosave";
 import { ExclusionList } from "./Exclusions";
@@ -66,6 +66,19 @@ function Data() {
   );
 }
 
+function ChosenPeriods() {
+  const last = finished.value;
+  if (!last || last.survey.general?.periods?.length || survey.value.general?.periods?.length) return null;
+  const { periods, choices } = last.view;
+  const isMeasured = choices.some(({ setting }) => setting === "min_snr");
+  const range = [...new Set([periods[0], periods.at(-1)])].map((period = 0) => formatNumber(period)).join(" to ");
+  return (
+    <p class="aside chosen">
+      Automatic: {range} s, {isMeasured ? "where the sampled pairs stand out and agree" : "all that have times"}
+    </p>
+  );
+}
+
 export function Controls() {
   const choices = finished.value?.view.choices;
   const stage = <Name extends "general" | "import" | "measure" | "map">(name: Name) => {
@@ -79,6 +92,7 @@ export function Controls() {
       <Data />
       <Section title="Maps" open>
         <Settings fields={GeneralSettingsFields} only={["periods"]} {...stage("general")} />
+        <ChosenPeriods />
         <Settings fields={MapSettingsFields} only={["method", "grid"]} {...stage("map")} />
       </Section>
       <ExclusionList />

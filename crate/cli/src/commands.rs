@@ -164,7 +164,7 @@ pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     }
 }
 
-/// The quality figures of every period, as SVG.
+/// The quality figures of every period, as SVG, and the ranking of the stations.
 fn write_quality(folder: &Path, fieldwork: &mut Fieldwork, terminal: &Terminal) -> Result<()> {
     files::create_folder(folder)?;
     let mut focus = Focus::default();
@@ -172,6 +172,7 @@ fn write_quality(folder: &Path, fieldwork: &mut Fieldwork, terminal: &Terminal) 
         let inspection = fieldwork.inspect(&Focus { period: Some(period), ..focus }, terminal)?;
         // One station at every period, so that its waveforms are read once.
         focus = Focus { station: Some(inspection.station.clone()), ..Focus::default() };
+        files::write_into(folder, [inspection.ranking_file()])?;
         let panels: Vec<_> = inspection.into_panels().collect();
         files::write_into(folder, panels.iter().map(|panel| figure_file(panel, period)))?;
     }

@@ -156,6 +156,8 @@ fn feidong_is_slow_in_the_west_whether_mapped_at_once_or_from_its_times() {
     {
         assert!(read(&folder, &format!("out/quality/{figure}-3s.svg")).starts_with("<svg"));
     }
+    let ranking: Vec<serde_json::Value> = serde_json::from_str(&read(&folder, "out/quality/stations-3s.json")).unwrap();
+    assert!(ranking.len() == 53 && ranking[0]["name"].is_string());
     for inputs in ["out/times.csv out/stations.csv", "out/project.phasefront"] {
         phasefront(&folder, &format!("map {inputs} --out again.csv")).unwrap();
         assert!(read(&folder, "again.csv") == read(&folder, "out/map.csv"), "{inputs}");

@@ -5,7 +5,7 @@ mod ranking;
 mod waveforms;
 
 use super::{Excluded, Fieldwork, Picked};
-use crate::Panel;
+use crate::{Output, Panel};
 use phasefront_core::statistics::median;
 use phasefront_core::survey::{PeriodPicks, Pick};
 use phasefront_core::tomography::MapReport;
@@ -181,6 +181,13 @@ impl Fieldwork {
 }
 
 impl Inspection {
+    pub fn ranking_file(&self) -> Output<'_> {
+        Output::new(format!("stations-{}s.json", self.period), |out| {
+            serde_json::to_writer_pretty(&mut *out, &self.stations)?;
+            writeln!(out)
+        })
+    }
+
     pub fn into_panels(self) -> impl Iterator<Item = Panel> {
         self.overview.into_iter().chain([self.station_map]).chain(self.details)
     }
