@@ -41,6 +41,13 @@ fn dot_block(shared: &[f64], rows: [&[f64]; BLOCK]) -> [f64; BLOCK] {
     })
 }
 
+/// The dot products of `vector` with the rows of the row-major `matrix`.
+pub fn multiply<'a>(matrix: &'a [f64], vector: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+    let (width, blocks) = (vector.len(), matrix.chunks_exact(BLOCK * vector.len()));
+    let rest = blocks.remainder().chunks_exact(width).map(|row| dot(row, vector));
+    blocks.flat_map(move |block| dot_block(vector, std::array::from_fn(|row| &block[row * width..]))).chain(rest)
+}
+
 /// Replaces the lower triangle of the row-major `matrix` with its Cholesky factor, keeping reciprocals on the
 /// diagonal. `None` if the matrix is not positive definite.
 pub fn factorise(matrix: &mut [f64], size: usize) -> Option<()> {

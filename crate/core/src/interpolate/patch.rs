@@ -4,9 +4,9 @@
 //! some of the points equals the spline through all of them with each missing value set to the one that it predicts,
 //! and those predictions need only a system as large as the number missing.
 
-use super::cholesky::{dot, factorise, solve};
+use super::cholesky::{dot, factorise, multiply, solve};
 use super::kernel::{Derivative, Kernel};
-use super::spline::{SplineSystem, Trend};
+use super::spline::{SplineSystem, Trend, add_scaled};
 use crate::survey::Point;
 
 pub struct Patch {
@@ -44,12 +44,12 @@ impl Patch {
         let responses = (0..points.len()).flat_map(|index| system.unit_response(index, points.len())).collect();
         let mut patch =
             Self { kernel, points, trend, responses, operator: Vec::new(), derivative_count: derivatives.len() };
-        let mut basis = Default::default();
+        let mut basis = <[Vec<f64>; 4]>::default();
         let mut operator = Vec::with_capacity(targets.size_hint().0 * derivatives.len() * patch.points.len());
         for target in targets {
             patch.basis_at(target, &mut basis);
             for &derivative in derivatives {
-                operator.extend(patch.rows().map(|response| dot(response, &basis[derivative as usize]) as f32));
+                multiply(&patch.responses, &basis[derivative as usize]).for_each(|weight| operator.push(weight as f32));
             }
         }
         patch.operator = operator;
@@ -120,9 +120,7 @@ impl Patch {
     /// The fitted surface itself, which only figures need.
     pub fn values(&self, targets: impl Iterator<Item = Point>, fit: &PatchScratch) -> Vec<f64> {
         let mut coefficients = vec![0.0; self.width()];
-        self.rows()
-            .zip(&fit.values)
-            .for_each(|(response, &value)| super::spline::add_scaled(&mut coefficients, value, response));
+        self.rows().zip(&fit.values).for_each(|(response, &value)| add_scaled(&mut coefficients, value, response));
         let mut basis = Default::default();
         targets
             .map(|target| {

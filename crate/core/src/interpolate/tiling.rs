@@ -8,7 +8,7 @@ use std::ops::Range;
 
 const MAX_POINTS_INSIDE: usize = 36;
 const MAX_CELLS: usize = 400;
-const MAX_POINTS: usize = 128;
+const MAX_POINTS: usize = 104;
 /// Outside a tile, points are kept no closer to each other than this fraction of their distance from it.
 const THINNING: f64 = 0.4;
 

@@ -14,8 +14,8 @@ use std::f64::consts::{PI, TAU};
 
 /// The most that the stack and the splines may take: half of what WebAssembly can address.
 const MAX_BYTES: f64 = 2e9;
-/// A cell's share of the splines: up to 128 weights for each of five derivatives, and its place in the stack.
-const BYTES_PER_CELL: f64 = 2700.0;
+/// A cell's share of the splines: up to 104 weights for each of five derivatives, and its place in the stack.
+const BYTES_PER_CELL: f64 = 2200.0;
 
 /// Everything that decides one period's map.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 //! Which picks and which virtual sources go into a map.
 
-use super::gather::{Gather, gathers};
+use super::gather::{Arrival, Gather, gathers};
 use super::report::{Counted, MapReport};
 use super::screen::Screen;
 use super::site::spread_order;
@@ -8,7 +8,8 @@ use super::{Problem, paper};
 use crate::job::{Monitor, Result};
 use crate::settings::Preset;
 use crate::statistics::median;
-use crate::survey::Status;
+use crate::survey::{Pick, Status};
+use rayon::prelude::*;
 use std::ops::RangeInclusive;
 
 /// In robust standard deviations.
@@ -94,7 +95,7 @@ impl Selection {
 }
 
 fn typical_velocity(Problem { stations, picks, .. }: &Problem) -> f64 {
-    let velocity = |pick: &crate::survey::Pick| {
+    let velocity = |pick: &Pick| {
         stations.frame().range(stations.position(pick.source), stations.position(pick.receiver)).0
             / f64::from(pick.time)
     };
@@ -123,8 +124,7 @@ fn lists_chosen_sources(gathers: &[Gather]) -> bool {
 }
 
 /// How many pairs have an arrival that is `counted` in the gather of one of `sources`.
-fn count_pairs(gathers: &[Gather], sources: &[u32], counted: impl Fn(u32, &super::Arrival) -> bool + Sync) -> usize {
-    use rayon::prelude::*;
+fn count_pairs(gathers: &[Gather], sources: &[u32], counted: impl Fn(u32, &Arrival) -> bool + Sync) -> usize {
     let mut is_source = vec![false; gathers.len()];
     sources.iter().for_each(|&source| is_source[source as usize] = true);
     let in_gather = |&source: &u32| {
