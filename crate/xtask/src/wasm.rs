@@ -29,6 +29,8 @@ pub fn build(toolchain: &Toolchain, effort: Effort) -> Result<()> {
     let mut cargo = toolchain.cargo(&["build", "--package", "phasefront-web", "--features", "threads"]);
     cargo.args(["--profile", "wasm", "--target", TARGET, "-Zbuild-std=std,panic_abort", "--target-dir"]);
     cargo.arg(&folder).env("RUSTFLAGS", FLAGS).env_remove("CARGO_ENCODED_RUSTFLAGS");
+    // Compiles only the part of this large crate that is called, which saves minutes.
+    cargo.args(["-Zprofile-hint-mostly-unused", "--config=profile.wasm.package.hdf5-pure.hint-mostly-unused=true"]);
     if effort == Effort::Quick {
         cargo.env("CARGO_INCREMENTAL", "1");
         for (package, level) in [("web", 0), ("recipe", 1), ("plot", 1)] {
