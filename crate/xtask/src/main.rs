@@ -1,5 +1,6 @@
 //! `cargo xtask`: sets up, builds, serves and tests Phasefront.
 
+mod bench;
 mod checks;
 mod process;
 mod setup;
@@ -15,6 +16,7 @@ const USAGE: &str = "\
 cargo xtask serve [--port N] [--quick]   set up, build and serve the page on loopback; --quick builds as `wasm` does
 cargo xtask wasm                         rebuild only the WebAssembly, incrementally; a served page reloads
 cargo xtask dist                         write the static site to dist/
+cargo xtask bench [ARG...]               time the site in Chromium beside GMT, and print the table; ARGs go to Playwright
 cargo xtask test [STEP...] [-- ARG...]   set up and run every check, or only the steps named; ARGs go to the test runner
                                          steps: format, clippy, rust, site, types, eslint, browser";
 
@@ -34,6 +36,7 @@ fn dispatch(arguments: &[&str]) -> Result<()> {
     match arguments {
         ["serve", options @ ..] => serve(options),
         ["wasm"] => site::generate(Effort::Quick),
+        ["bench", arguments @ ..] => bench::run_all(arguments),
         ["dist"] => site::dist(),
         ["test", rest @ ..] => {
             let mut parts = rest.splitn(2, |&argument| argument == "--");
