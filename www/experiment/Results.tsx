@@ -1,3 +1,4 @@
+import { lookOnClick } from "../closeup/state";
 import { FigureGrid } from "../figure/FigureGrid";
 import type { Study } from "../generated/api";
 import { inWords } from "../setting/words";
@@ -13,7 +14,7 @@ import { toolActions } from "./tools";
 const HEADLINES: Record<Study, [string, string]> = {
   recovery: [
     "Can the array recover a known model?",
-    "Each virtual source sends out a wave; the slopes of its travel times are stacked into a map.",
+    "The slopes of each source's travel times are stacked into a map. Click a station or a cell to look inside.",
   ],
   wavefield: ["What does one wave reveal?", "Click the moving wave to send it from another station."],
   stacking: ["How many sources does it take?", "The same map, from ever more virtual sources."],
@@ -59,6 +60,7 @@ function RealMapNote() {
 export function Results() {
   const [view, lesson] = [result.value?.view, guide.value];
   const warnings = [caveat(), ...(view?.warnings ?? [])].filter((text) => text !== undefined);
+  const finishedPeriod = result.value?.complete && !running.value ? view?.period : undefined;
   const [question, method] = HEADLINES[(result.value?.experiment ?? definition.value).study?.study ?? "recovery"];
   return (
     <>
@@ -90,7 +92,7 @@ export function Results() {
       <FigureGrid
         panels={view?.panels ?? []}
         awaited={["Input model", "Recovered", "Residual"]}
-        actionsFor={(panel) => toolActions(panel) ?? {}}
+        actionsFor={(panel) => toolActions(panel) ?? lookOnClick("experiment", finishedPeriod, panel)}
       />
     </>
   );

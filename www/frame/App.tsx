@@ -1,6 +1,7 @@
 import { effect, useComputed } from "@preact/signals";
 import type { ComponentType } from "preact";
 import { useCallback, useState } from "preact/hooks";
+import { CloseupDialog } from "../closeup/CloseupDialog";
 import { engine } from "../engine/engine";
 import type { NamedFile } from "../engine/protocol";
 import { inWords } from "../setting/words";
@@ -89,6 +90,7 @@ export function App({ workspaces }: { workspaces: [Workspace, ...Workspace[]] })
       <main>
         <current.View />
       </main>
+      <CloseupDialog />
       <StatusBar />
     </>
   );

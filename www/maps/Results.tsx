@@ -1,3 +1,4 @@
+import { lookOnClick } from "../closeup/state";
 import { FigureGrid } from "../figure/FigureGrid";
 import type { Loss } from "../generated/api";
 import { inWords, titleOf } from "../setting/words";
@@ -53,7 +54,11 @@ export function Results({ isBusy }: { isBusy: boolean }) {
         <Notice kind="warning">{inWords(warning)}</Notice>
       ))}
       <div class="survey-maps">
-        <FigureGrid panels={(preview.value ?? last)?.panels ?? []} awaited={awaited} />
+        <FigureGrid
+          panels={(preview.value ?? last)?.panels ?? []}
+          awaited={awaited}
+          actionsFor={(panel) => lookOnClick("maps", preview.value ? undefined : last?.period, panel)}
+        />
       </div>
       {last && last.losses.length > 0 && <Losses losses={last.losses} />}
     </>

@@ -142,6 +142,12 @@ fn run() -> Command {
                 .long("data"),
         )
         .arg(max_memory())
+        .arg(
+            Arg::new("follow")
+                .long("follow")
+                .value_name("STATION")
+                .help("Also draw each step from this virtual source, and its cell's measurements"),
+        )
         .arg(out("DIR", "The folder for the results"))
 }
 

@@ -7,6 +7,7 @@ use crate::terminal::Terminal;
 use clap::ArgMatches;
 use phasefront_core::survey::Frame;
 use phasefront_core::{Error, Result};
+use phasefront_recipe::closeup::{Closeup, Magnifier, Origin, Probe, Target};
 use phasefront_recipe::experiment::{Experiment, Outcome, Score, StationEntry, Study};
 use phasefront_recipe::mapping::Mapping;
 use phasefront_recipe::maps::{Fieldwork, Focus, project};
@@ -141,7 +142,12 @@ pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let [file, out] = ["recipe", "out"].map(|name| path(arguments, name).expect("clap requires it"));
     let recipe = read_recipe(file)?;
     match recipe.job.clone() {
-        Job::Experiment(experiment) => run_experiment(experiment, Some(out), terminal).map(drop),
+        Job::Experiment(experiment) => {
+            let Outcome { mapping, truth, .. } = &run_experiment(experiment, Some(out), terminal)?;
+            let mut magnifier = Magnifier::default();
+            let look = |probe| magnifier.inspect(mapping, Origin::Simulation(truth), probe, terminal);
+            write_closeups(out, probes(arguments, mapping)?, look, terminal)
+        }
         Job::Maps(survey) => {
             let folder = path(arguments, "data").map_or(files::folder_of(file), PathBuf::as_path);
             let mut fieldwork = open_recorded(&survey, folder, arguments, terminal)?;
@@ -159,9 +165,39 @@ pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
                 |format| result.map_files(format),
                 |period| result.view(Some(period)),
             )?;
-            write_quality(&out.join("quality"), &mut fieldwork, terminal)
+            let probes = probes(arguments, &result.mapping);
+            write_quality(&out.join("quality"), &mut fieldwork, terminal)?;
+            write_closeups(out, probes?, |probe| fieldwork.closeup(probe, terminal), terminal)
         }
     }
+}
+
+/// For `--follow`: the station as a source and as a cell, at every period.
+fn probes(arguments: &ArgMatches, mapping: &Mapping) -> Result<Vec<Probe>> {
+    let Some(name) = arguments.get_one::<String>("follow") else { return Ok(Vec::new()) };
+    let stations = &mapping.input.stations;
+    let unknown = || Error::invalid(format!("There is no station {name}. Give `follow` a name from stations.csv."));
+    let at = stations.position(stations.index_of(name).ok_or_else(unknown)?);
+    let both = |period| {
+        [Target::Source, Target::Cell].map(|target| Probe { position: [at.x, at.y], period, target: Some(target) })
+    };
+    Ok(periods(mapping).flat_map(both).collect())
+}
+
+fn write_closeups(
+    folder: &Path,
+    probes: Vec<Probe>,
+    mut look: impl FnMut(Probe) -> Result<Closeup>,
+    terminal: &Terminal,
+) -> Result<()> {
+    probes.into_iter().try_for_each(|probe| {
+        let Closeup { title, steps, .. } = look(probe)?;
+        terminal.say(&format!("{title}."));
+        files::write_into(
+            folder,
+            steps.iter().flat_map(|step| &step.panels).map(|panel| figure_file(panel, probe.period)),
+        )
+    })
 }
 
 /// The quality figures of every period, as SVG, and the ranking of the stations.

@@ -5,6 +5,8 @@ mod commands;
 mod files;
 mod flags;
 mod inputs;
+#[cfg(test)]
+mod manual;
 mod terminal;
 
 use std::process::ExitCode;

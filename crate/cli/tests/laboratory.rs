@@ -112,3 +112,20 @@ fn a_bad_study_names_the_flag_to_change() {
     );
     assert!(!folder.path().join("map.csv").exists());
 }
+
+#[test]
+fn following_a_station_writes_the_figures_of_each_step() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::copy("../recipe/tests/fixtures/recipe-1.json", folder.path().join("recipe.json")).unwrap();
+    assert!(try_in(folder.path(), "run recipe.json --follow nobody --out out").unwrap_err().contains("--follow"));
+    let stations = fs::read_to_string(folder.path().join("out/stations.csv")).unwrap();
+    let (name, _) = stations.lines().nth(1).unwrap().split_once(',').unwrap();
+    try_in(folder.path(), &format!("run recipe.json --follow {name} --out out")).unwrap();
+    let written: Vec<String> = fs::read_dir(folder.path().join("out"))
+        .unwrap()
+        .map(|file| file.unwrap().file_name().into_string().unwrap())
+        .collect();
+    for figure in ["source-distance", "source-surface", "source-eikonal", "cell-azimuth"] {
+        assert!(written.iter().any(|name| name.starts_with(figure)), "{figure}");
+    }
+}

@@ -163,3 +163,20 @@ fn feidong_is_slow_in_the_west_whether_mapped_at_once_or_from_its_times() {
         assert!(read(&folder, "again.csv") == read(&folder, "out/map.csv"), "{inputs}");
     }
 }
+
+#[test]
+fn the_benchmark_layout_recovers_the_checkerboard_from_120_sources() {
+    let Some(folder) = real_data(&["layouts/valhall-like.csv"]) else { return };
+    phasefront(&folder, "synth checkerboard --stations valhall-like.csv --periods 1 --sources 120 --out map.csv")
+        .unwrap();
+    let cells = columns(&read(&folder, "map.csv"), ["x_m", "y_m", "velocity_m_s"]);
+    let wave = |metres: f64| (std::f64::consts::TAU * metres / 800.0).cos();
+    let (found, expected): (Vec<f64>, Vec<f64>) =
+        cells.iter().map(|&[x, y, velocity]| (velocity, 400.0 + 20.0 * wave(x) * wave(y))).unzip();
+    let error = mean(&found.iter().zip(&expected).map(|(a, b)| (a - b).powi(2)).collect::<Vec<_>>()).sqrt();
+    let agreement = correlation(&found, &expected);
+    eprintln!("correlation {agreement:.3} and RMS error {error:.2} m/s over {} cells", cells.len());
+    assert!(
+        agreement >= 0.74 && error <= 7.0 && cells.len() >= 12_000 && cells.iter().all(|cell| cell[0] % 50.0 == 0.0)
+    );
+}

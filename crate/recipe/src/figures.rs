@@ -30,6 +30,8 @@ pub fn describe_range(values: &[f32], unit: &str) -> String {
     if low.is_nan() {
         return "No cell has a value.".into();
     }
+    let is_whole = values.iter().all(|value| value.is_nan() || value.fract() == 0.0);
     let decimals = (2.0 - low.abs().max(high.abs()).log10().floor()).clamp(0.0, 4.0) as usize;
+    let decimals = if is_whole { 0 } else { decimals };
     format!("Most cells lie between {low:.decimals$} and {high:.decimals$} {unit}.")
 }

@@ -4,9 +4,9 @@ mod cell;
 mod source;
 mod waveforms;
 
+use crate::Panel;
 use crate::mapping::{MapInput, Mapping};
 use crate::maps::{Fieldwork, Picked};
-use crate::{Panel, Reply};
 use phasefront_core::job::Share;
 use phasefront_core::survey::Point;
 use phasefront_core::tomography::{Method, Stack, Tomography};
@@ -47,7 +47,7 @@ pub struct Step {
 }
 
 /// Where a result's picks came from.
-pub(crate) enum Origin<'a> {
+pub enum Origin<'a> {
     /// With the true velocity of each cell.
     Simulation(&'a [f32]),
     /// With the files that they were read or measured from.
@@ -74,12 +74,18 @@ impl Detail {
 
 /// Serves one result: replace it when the maps change.
 #[derive(Default)]
-pub(crate) struct Magnifier {
+pub struct Magnifier {
     detail: Option<Detail>,
 }
 
 impl Magnifier {
-    pub fn inspect(&mut self, mapping: &Mapping, origin: Origin, probe: Probe, monitor: &dyn Monitor) -> Result<Reply> {
+    pub fn inspect(
+        &mut self,
+        mapping: &Mapping,
+        origin: Origin,
+        probe: Probe,
+        monitor: &dyn Monitor,
+    ) -> Result<Closeup> {
         let (input, index) = (&mapping.input, mapping.index_near(Some(probe.period)));
         let detail = match self.detail.take().filter(|detail| detail.index == index) {
             Some(detail) => detail,
@@ -94,7 +100,7 @@ impl Magnifier {
         let reach = (0.25 * input.site.gap).min(0.012 * input.site.grid.bounds().size().length());
         let on_station = station.is_some_and(|station| distance(&station) <= reach);
         let monitor = Share::new(monitor, 0.3, 1.0);
-        let inspection = match (probe.target, on_station) {
+        Ok(match (probe.target, on_station) {
             (Some(Target::Source), _) | (None, true) => {
                 // An experiment simulates only its virtual sources.
                 let source =
@@ -112,7 +118,6 @@ impl Magnifier {
                 }
                 cell::describe(mapping, index, stack.as_ref(), &origin, clicked)
             }
-        };
-        Ok(Reply::Closeup(inspection))
+        })
     }
 }

@@ -22,7 +22,7 @@ const INTERPOLATE_PAPER: &str = "A spline in tension carries the times from the 
     a second tension changes the time, where the surface bends sharply, and next to those; a second spline fills the holes.";
 const DIFFERENTIATE: &str = "The gradient of the time points where the wave goes, and its length is the slowness: wavefronts \
     crowd where the ground is slow. That is eikonal tomography. One source's map is rough; the stack of many is not.";
-const CORRECT: &str = "Where waves target or interfere, the phase does not travel at the ground's velocity. The curvature of \
+const CORRECT: &str = "Where waves focus or interfere, the phase does not travel at the ground's velocity. The curvature of \
     the amplitude says by how much, and Helmholtz tomography takes that term from the squared slowness.";
 
 pub(super) fn follow(

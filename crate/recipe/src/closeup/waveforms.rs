@@ -106,7 +106,7 @@ fn gather_panel(steps: &[PairSteps]) -> Panel {
     let last_lag = |pair: &PairSteps| pair.symmetric.len() as f64 * pair.interval;
     let end = steps.iter().map(|pair| (1.3 * pair.window.end).min(last_lag(pair))).fold(0.0, f64::max);
     let trace = |pair: &PairSteps| {
-        let shown = pair.symmetric.iter().take((end / pair.interval) as usize + 1);
+        let shown = pair.band_passed.iter().take((end / pair.interval) as usize + 1);
         let peak = shown.clone().fold(f32::MIN_POSITIVE, |peak, sample| sample.abs().max(peak));
         Trace {
             offset: pair.distance,
@@ -122,8 +122,10 @@ fn gather_panel(steps: &[PairSteps]) -> Panel {
         .with("", Ink::Plain, Mark::Wiggles { traces: steps.iter().map(trace).collect(), gain })
         .with("Window", Ink::Highlight, edge(|pair| pair.window.start))
         .with("Window", Ink::Highlight, edge(|pair| pair.window.end));
-    let summary =
-        format!("{} folded correlations from {nearest:.0} to {furthest:.0} m, each scaled to its peak.", steps.len());
+    let summary = format!(
+        "{} folded correlations from {nearest:.0} to {furthest:.0} m, filtered and scaled to their peaks.",
+        steps.len()
+    );
     Panel::new("source-gather", "Gather and its window", summary, chart)
 }
 

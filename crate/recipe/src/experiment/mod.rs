@@ -78,7 +78,7 @@ impl Laboratory {
                 let last = self.last()?;
                 let reply = magnifier.inspect(&last.mapping, Origin::Simulation(&last.truth), probe, host);
                 self.magnifier = magnifier;
-                reply
+                reply.map(Reply::Closeup)
             }
             ExperimentRequest::Sketch { experiment } => {
                 let setup = simulation::Setup::new(&experiment)?;

@@ -3,7 +3,7 @@
 use super::picking::{PickKey, Picked};
 use super::results::{SurveyMaps, preview};
 use super::{DEFAULT_MEMORY_LIMIT, FileRecord, MemoryNeed, Review, Survey, project};
-use crate::closeup::{Magnifier, Origin, Probe};
+use crate::closeup::{Closeup, Magnifier, Origin, Probe};
 use crate::settings::check;
 use crate::{Host, Job, Recipe, Reply};
 use phasefront_core::job::Share;
@@ -161,7 +161,7 @@ impl Fieldwork {
         self.last.as_ref().ok_or_else(no_maps)
     }
 
-    pub(super) fn closeup(&mut self, probe: Probe, monitor: &dyn Monitor) -> Result<Reply> {
+    pub fn closeup(&mut self, probe: Probe, monitor: &dyn Monitor) -> Result<Closeup> {
         // They are lent out, because reading the waveforms changes the rest.
         let (last, mut magnifier) = (self.last.take().ok_or_else(no_maps)?, std::mem::take(&mut self.magnifier));
         let reply = magnifier.inspect(&last.mapping, Origin::Survey(self, &last.picked), probe, monitor);

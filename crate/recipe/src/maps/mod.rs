@@ -120,7 +120,7 @@ impl Fieldwork {
             }
             MapsRequest::Run { survey, period } => Ok(Reply::View(self.run(&survey, host)?.view(period))),
             MapsRequest::Show { period } => Ok(Reply::View(self.last()?.view(Some(period)))),
-            MapsRequest::Closeup(probe) => self.closeup(probe, host),
+            MapsRequest::Closeup(probe) => self.closeup(probe, host).map(Reply::Closeup),
             MapsRequest::Quality { focus } => Ok(Reply::Quality(Box::new(self.inspect(&focus, host)?))),
             MapsRequest::Stations { settings } => {
                 let catalog = self.import(&settings, host)?;

@@ -84,10 +84,9 @@ impl Picked {
         stream(inputs, catalog, &Share::new(monitor, 0.15, 0.8), |batch| measurer.add(&batch))?;
         let measured = measurer.finish(key.keep_faulty, &Share::new(monitor, 0.8, 1.0))?;
         let mut warnings = [plan.warnings.clone(), measured.warnings].concat();
-        warnings.extend(
-            describe_faults(&measured.faults, &stations, key.keep_faulty)
-                .map(|faults| format!("From the correlations, {faults}")),
-        );
+        warnings.extend(describe_faults(&measured.faults, &stations, key.keep_faulty).map(|faults| {
+            format!("From the correlations, {faults} Clock and polarity faults can pass for each other.")
+        }));
         if catalog.report.travel_times > 0 {
             warnings.push("The files hold both correlations and travel times. Only the correlations are used.".into());
         }
