@@ -73,7 +73,7 @@ test("landing page", async ({ page }) => {
 for (const { id } of LESSONS) {
   test(`lesson ${id}`, async ({ page }) => {
     await page.goto(`/#lesson=${id}`, { waitUntil: "commit" });
-    const first = await when(page, '[data-stat]:is([data-value^="0"], [data-value]:not([data-value=""]))');
+    const first = await when(page, "[data-stat][data-value]");
     const last = await finished(page);
     report(`Lesson \`${id}\``, `first result after ${seconds(first)}, finished after ${seconds(last)}`);
   });

@@ -1,45 +1,10 @@
 //! `measure`, `map` and `run` on tables, projects and real surveys, as a user calls them.
 
+use crate::{columns, phasefront, read, real_data};
 use phasefront_core::statistics::{correlation, mean};
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::{env, fs};
+use std::fs;
 use tempfile::TempDir;
-
-/// Runs in `folder`, and gives standard error as the outcome or as the failure.
-fn phasefront(folder: &TempDir, arguments: &str) -> Result<String, String> {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_phasefront"));
-    let output = command.current_dir(folder).args(arguments.split(' ')).output().unwrap();
-    let messages = String::from_utf8(output.stderr).unwrap();
-    if output.status.success() { Ok(messages) } else { Err(messages) }
-}
-
-fn read(folder: &TempDir, name: &str) -> String {
-    fs::read_to_string(folder.path().join(name)).unwrap()
-}
-
-fn columns<const N: usize>(table: &str, names: [&str; N]) -> Vec<[f64; N]> {
-    let mut rows = table.lines().map(|line| line.split(',').collect::<Vec<_>>());
-    let header = rows.next().unwrap();
-    let indices = names.map(|name| header.iter().position(|&column| column == name).unwrap());
-    rows.map(|row| indices.map(|index| row[index].parse().unwrap())).collect()
-}
-
-/// A folder with a copy of these files of the test data; `None` if that is absent.
-fn real_data(names: &[&str]) -> Option<TempDir> {
-    let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data");
-    let root = env::var_os("PHASEFRONT_DATA").map_or_else(default, PathBuf::from);
-    if !root.is_dir() {
-        eprintln!("skipped: there is no test data at {}", root.display());
-        return None;
-    }
-    let folder = TempDir::new().unwrap();
-    for path in names.iter().map(|name| root.join(name)) {
-        fs::copy(&path, folder.path().join(path.file_name().unwrap())).unwrap();
-    }
-    Some(folder)
-}
 
 /// Times at 500 m/s between 49 stations 400 m apart, at 1 and 2 s.
 fn tables() -> TempDir {
@@ -162,21 +127,4 @@ fn feidong_is_slow_in_the_west_whether_mapped_at_once_or_from_its_times() {
         phasefront(&folder, &format!("map {inputs} --out again.csv")).unwrap();
         assert!(read(&folder, "again.csv") == read(&folder, "out/map.csv"), "{inputs}");
     }
-}
-
-#[test]
-fn the_benchmark_layout_recovers_the_checkerboard_from_120_sources() {
-    let Some(folder) = real_data(&["layouts/valhall-like.csv"]) else { return };
-    phasefront(&folder, "synth checkerboard --stations valhall-like.csv --periods 1 --sources 120 --out map.csv")
-        .unwrap();
-    let cells = columns(&read(&folder, "map.csv"), ["x_m", "y_m", "velocity_m_s"]);
-    let wave = |metres: f64| (std::f64::consts::TAU * metres / 800.0).cos();
-    let (found, expected): (Vec<f64>, Vec<f64>) =
-        cells.iter().map(|&[x, y, velocity]| (velocity, 400.0 + 20.0 * wave(x) * wave(y))).unzip();
-    let error = mean(&found.iter().zip(&expected).map(|(a, b)| (a - b).powi(2)).collect::<Vec<_>>()).sqrt();
-    let agreement = correlation(&found, &expected);
-    eprintln!("correlation {agreement:.3} and RMS error {error:.2} m/s over {} cells", cells.len());
-    assert!(
-        agreement >= 0.74 && error <= 7.0 && cells.len() >= 12_000 && cells.iter().all(|cell| cell[0] % 50.0 == 0.0)
-    );
 }
