@@ -24,7 +24,7 @@ export async function look(workspace: Workspace, probe: Probe): Promise<void> {
   const job = (current = new AbortController());
   opened.value = { ...opened.value, workspace, probe };
   const closeup = await engine.run({ type: workspace, action: "closeup", ...probe }, "closeup", { signal: job.signal });
-  if (job !== current || !opened.value) return;
+  if (job !== current || !opened.peek()) return;
   linkNamed("source").view.value = null;
   // After a failure the page says why, and the dialog would hide it.
   opened.value = closeup && { workspace, probe, closeup };

@@ -13,13 +13,13 @@ fn ask(session: &mut Session, request: Value) -> Reply {
 fn click(preset: &str, position: [f64; 2]) -> Closeup {
     let mut session = Session::default();
     let experiment = json!({
-        "general": { "periods": [0.5], "preset": preset },
+        "general": { "periods": [0.7], "preset": preset },
         "array": { "layout": "regular", "spacing": 150, "aperture": 1800 },
         "model": { "model": "constant" },
         "map": { "sources": 20, "min_sources": 3 },
     });
     ask(&mut session, json!({ "type": "experiment", "action": "run", "experiment": experiment }));
-    match ask(&mut session, json!({ "type": "experiment", "action": "closeup", "position": position, "period": 0.5 })) {
+    match ask(&mut session, json!({ "type": "experiment", "action": "closeup", "position": position, "period": 0.7 })) {
         Reply::Closeup(closeup) => closeup,
         _ => panic!("not a close-up"),
     }
