@@ -17,6 +17,9 @@ const rows: string[] = [];
 const report = (workload: string, result: string) => rows.push(`| ${workload} | ${result} |`);
 const seconds = (value: number) => `${value.toFixed(value < 100 ? 1 : 0)} s`;
 
+// Chromium is busy for a moment after it opens a window. A user's browser is already open, though its cache is cold too.
+test.beforeEach(({ page }) => page.waitForTimeout(2000));
+
 test.afterAll(({ browser }) => {
   const machine = `Chromium ${browser.version()} on ${CORES} cores of ${cpus()[0].model}`;
   console.log(["", machine, "", "| Workload | Result |", "| --- | --- |", ...rows].join("\n"));

@@ -24,7 +24,7 @@ const WAVES = {
   study: { study: "comparison" },
   model: { size: 800 },
   simulation: { physics: "waves" },
-  map: { sources: 60 },
+  map: { sources: 40 },
 } satisfies Experiment;
 
 const UNIFORM = {
@@ -73,7 +73,7 @@ export const LESSONS: Lesson[] = [
   {
     id: "eikonal",
     title: "When eikonal fails",
-    experiment: { ...WAVES, array: { layout: "regular" }, general: { periods: [1.5] } },
+    experiment: { ...WAVES, array: { layout: "regular", aperture: 2400 }, general: { periods: [1.5] } },
     introduction:
       "These are full waves, 600 m long, crossing squares 400 m wide. Stations stand every 100 m and there is no noise. Still, the eikonal map is wrong in a regular pattern.",
     question: "Why does eikonal miss what Helmholtz gets?",

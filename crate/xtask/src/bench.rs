@@ -9,6 +9,9 @@ use anyhow::Result;
 pub fn run_all(arguments: &[&str]) -> Result<()> {
     setup::programs(&[&[BROWSER], OUTSIDE_TOOLS].concat())?;
     site::dist()?;
-    run(&mut command("cargo", &["run", "--locked", "--example", "bench_inputs", "--", "target/bench"]))?;
+    // The generator's loops are generic, so they are compiled in the example; that alone needs optimising.
+    let example = ["--package", "phasefront-recipe", "--example", "bench_inputs", "--", "-Copt-level=3"];
+    run(command("cargo", &["rustc", "--locked"]).args(example))?;
+    run(&mut command("target/debug/examples/bench_inputs", &["target/bench"]))?;
     run(node_tool("playwright", &["test", "--config", "tests/bench"])?.args(arguments))
 }
