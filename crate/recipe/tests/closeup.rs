@@ -32,7 +32,11 @@ fn figure(closeup: &Closeup, id: &str) -> Figure {
 
 #[test]
 fn a_station_shows_every_step_and_its_surface_is_the_cone() {
-    for (preset, tolerance) in [("auto", 1e-4), ("mordret2013", 0.03)] {
+    // The automatic surface is the cone everywhere. The paper's is so only at the stations, every 150 m, and only
+    // where its masks did not replace the time.
+    for (preset, surface, exact_every, least) in
+        [("auto", "source-surface", 25.0, 500), ("mordret2013", "source-masked", 150.0, 50)]
+    {
         let closeup = click(preset, [3.0, -2.0]);
         assert_eq!(closeup.target, Target::Source);
         assert_eq!(
@@ -41,11 +45,12 @@ fn a_station_shows_every_step_and_its_surface_is_the_cone() {
             "{}",
             closeup.steps[0].text
         );
-        let Figure::Map(map) = figure(&closeup, "source-surface") else { panic!("not a map") };
+        let Figure::Map(map) = figure(&closeup, surface) else { panic!("not a map") };
         let field = map.field.unwrap();
         let known = field.grid.centres().zip(&field.values).filter(|(_, time)| time.is_finite());
+        let known = known.filter(|(at, _)| at.x % exact_every == 0.0 && at.y % exact_every == 0.0);
         let errors: Vec<f64> = known.map(|(at, &time)| (f64::from(time) - at.length() / 400.0).abs()).collect();
-        assert!(errors.len() > 500 && errors.iter().all(|&error| error < tolerance), "{preset}");
+        assert!(errors.len() > least && errors.iter().all(|&error| error < 1e-4), "{preset}");
     }
 }
 
