@@ -9,6 +9,8 @@ pub mod job;
 
 pub mod measure;
 
+pub mod noise;
+
 pub mod random;
 pub mod settings;
 
