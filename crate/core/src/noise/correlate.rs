@@ -215,7 +215,7 @@ fn check(correlations: &Correlations) -> Result<()> {
     let total = |count: fn(&Tally) -> usize| correlations.tallies.iter().map(count).sum::<usize>();
     if correlations.stacked_pairs() == 0 {
         return Err(Error::invalid(format!(
-            "No two stations share a usable window. Of the stations' windows, {} have gaps (see `max_gap` and \
+            "No two stations share a usable window. Of the stations' windows, {} have gaps (see `max_missing` and \
              `window_length`), {} hold bursts (see `burst_limit`), and {} are flat.",
             total(|tally| tally.gaps),
             total(|tally| tally.bursts),

@@ -162,7 +162,7 @@ impl Plan {
             whitening: settings.whiten.then_some(1.0 / lag),
             normalisation: settings.normalisation,
             burst_limit: settings.burst_limit,
-            least_coverage: 1.0 - settings.max_gap / 100.0,
+            least_coverage: 1.0 - settings.max_missing / 100.0,
             geophone,
         };
         let step = (samples as f64 * (1.0 - settings.window_overlap / 100.0)).ceil() * interval;
@@ -171,7 +171,7 @@ impl Plan {
         fail_if(starts.is_empty(), || {
             format!(
                 "No window of {window} s fits: two stations record together for at most {longest_span:.0} s without \
-                 a gap. Lower `window_length`, or raise `max_gap`."
+                 a gap. Lower `window_length`, or raise `max_missing`."
             )
         })?;
         let substacks = settings.substacks as usize;

@@ -38,8 +38,8 @@ pub struct CorrelateSettings {
     #[schemars(title = "Burst limit", range(min = 0.0, max = 1000000.0))]
     pub burst_limit: f64,
     /// A station's window is left out if more of it than this is missing.
-    #[schemars(title = "Largest gap", range(min = 1.0, max = 90.0), extend("unit" = "%"))]
-    pub max_gap: f64,
+    #[schemars(title = "Most missing", range(min = 1.0, max = 90.0), extend("unit" = "%"))]
+    pub max_missing: f64,
     /// Also keep the stacks of this many consecutive parts of the record.
     #[schemars(title = "Sub-stacks", range(min = 1, max = 99))]
     pub substacks: u32,
@@ -58,7 +58,7 @@ impl Default for CorrelateSettings {
             window_length: None,
             window_overlap: 0.0,
             burst_limit: 10.0,
-            max_gap: 10.0,
+            max_missing: 10.0,
             substacks: 1,
         }
     }

@@ -1,0 +1,176 @@
+//! The commands for continuous records.
+
+use crate::arguments::{max_memory, out, path};
+use crate::files;
+use crate::flags::{flags, settings};
+use crate::inputs::recorded_files;
+use crate::terminal::Terminal;
+use clap::{ArgMatches, Command};
+use phasefront_core::noise::{BeamSettings, CorrelateSettings, ExampleSettings};
+use phasefront_core::{Error, Monitor, Result};
+use phasefront_formats::{FileInput, ImportSettings, Input};
+use phasefront_recipe::View;
+use phasefront_recipe::noise::{
+    Campaign, NoiseFocus, Observatory, SensorSettings, correlation_files, example_files, result_files, substack_folder,
+    substack_table,
+};
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+fn reading_records(name: &'static str) -> Command {
+    let for_tables = ["coordinate_units", "text_encoding", "decimal_mark"];
+    Command::new(name)
+        .arg(path("inputs", "INPUT", "Continuous records and station tables: files, folders and archives").num_args(1..).required(true))
+        .arg(path("stations", "FILE", "A station table, which overrides the coordinates in other files").long("stations"))
+        .args(flags::<ImportSettings>("Reading files").filter(move |flag| for_tables.contains(&flag.get_id().as_str())))
+        .args(flags::<SensorSettings>("Sensors"))
+        .args(flags::<BeamSettings>("Beam"))
+}
+
+pub fn commands() -> [Command; 3] {
+    [
+        reading_records("correlate")
+            .about("Correlate continuous records")
+            .after_help("Example:\n  phasefront correlate records --max-lag 30 --out correlations")
+            .args(flags::<CorrelateSettings>("Correlating"))
+            .arg(max_memory())
+            .arg(path("results", "DIR", "Also write the figures of the noise and of the stacks to this folder").long("results"))
+            .arg(out("DIR", "The folder for A_B.ZZ.sac and so on; sub-stacks go beside it, in DIR-substacks")),
+        reading_records("noise")
+            .about("Draw the timeline, spectra and beams of continuous records")
+            .after_help("Example:\n  phasefront noise records --beam-frequency 0.2 --out figures")
+            .arg(out("DIR", "The folder for the figures and their numbers")),
+        Command::new("synth-noise")
+            .about("Write three-component noise from a known medium")
+            .after_help("Example:\n  phasefront synth-noise --one-sided 80 --out records")
+            .args(flags::<ExampleSettings>("Generated noise"))
+            .arg(out("DIR", "The folder for the records, their stations and the true dispersion curves")),
+    ]
+}
+
+fn folder<'a>(arguments: &'a ArgMatches, name: &str) -> Result<Option<&'a PathBuf>> {
+    let folder = arguments.get_one::<PathBuf>(name);
+    folder.map_or(Ok(()), |folder| files::create_folder(folder))?;
+    Ok(folder)
+}
+
+fn out_folder(arguments: &ArgMatches) -> Result<&PathBuf> {
+    Ok(folder(arguments, "out")?.expect("clap requires it"))
+}
+
+fn memory_limit(arguments: &ArgMatches) -> Option<f64> {
+    arguments.try_get_one("max_memory").ok().flatten().copied()
+}
+
+fn open(arguments: &ArgMatches) -> Result<(Observatory, Campaign)> {
+    let boxed = |file: FileInput| Box::new(file) as Box<dyn Input>;
+    let paths: Vec<&PathBuf> = arguments.get_many("inputs").into_iter().flatten().collect();
+    let station_table = arguments.get_one::<PathBuf>("stations").map(FileInput::new).transpose()?;
+    let inputs = FileInput::walk(&paths)?.into_iter().map(boxed).collect();
+    let campaign = Campaign {
+        import: settings(arguments)?,
+        sensors: settings(arguments)?,
+        beam: settings(arguments)?,
+        correlate: settings(arguments)?,
+        ..Campaign::default()
+    };
+    Ok((Observatory::new(inputs, station_table.map(boxed), memory_limit(arguments)), campaign))
+}
+
+/// Says what the records hold, and what was assumed and skipped.
+fn review(observatory: &mut Observatory, campaign: &Campaign, terminal: &Terminal) -> Result<View> {
+    let mut found = observatory.timeline(campaign, terminal)?;
+    if let Some(review) = found.review {
+        terminal.review(&review);
+        found.view.panels.extend(review.station_map);
+    }
+    Ok(found.view)
+}
+
+/// The spectra and the beam. Some records allow no beam, which is no reason to lose the rest.
+fn characterise(observatory: &mut Observatory, campaign: &Campaign, terminal: &Terminal) -> Result<[View; 2]> {
+    let spectra = observatory.spectra(campaign, &NoiseFocus::default(), terminal)?.view;
+    let beam = match observatory.beams(campaign, &NoiseFocus::default(), terminal) {
+        Ok(beam) => beam.view,
+        Err(error) if campaign.beam == BeamSettings::default() => View { warnings: vec![error.to_string()], ..View::default() },
+        Err(error) => return Err(error),
+    };
+    terminal.warn(&beam.warnings);
+    beam.panels.iter().take(1).for_each(|panel| terminal.say(&format!("{}. {}", panel.title, panel.summary)));
+    Ok([spectra, beam])
+}
+
+/// Correlates, and writes the stack into the first folder and any sub-stacks into the second.
+fn write_stacks(observatory: &mut Observatory, campaign: &Campaign, folders: [&Path; 2], terminal: &Terminal) -> Result<View> {
+    let view = observatory.stacks(campaign, &NoiseFocus::default(), terminal)?.view;
+    let (stations, correlations) = observatory.correlate(campaign, terminal)?;
+    terminal.warn(&view.warnings);
+    let choices: Vec<_> = view.choices.0.iter().map(|choice| format!("`{}` {}", choice.setting, choice.value)).collect();
+    terminal.say(&format!("note: Used {}.", choices.join(" ")));
+    view.panels.iter().filter(|panel| panel.id == "windows").for_each(|panel| terminal.say(&panel.summary));
+
+    let (plan, substacks) = (&correlations.plan, correlations.substack_count());
+    let mut parts = vec![(None, folders[0].to_owned())];
+    if substacks > 1 {
+        parts.extend((0..substacks).map(|substack| (Some(substack), folders[1].join(substack_folder(substack)))));
+    }
+    for (part, folder) in parts {
+        files::create_folder(&folder)?;
+        let entries = std::fs::read_dir(&folder).into_iter().flatten().flatten();
+        let mut earlier: HashSet<String> = entries.map(|entry| entry.file_name().to_string_lossy().into()).collect();
+        for (number, file) in correlation_files(stations, correlations, part).enumerate() {
+            terminal.report("Writing the files", number as f64 / (plan.pairs().len() * plan.components().len()) as f64)?;
+            earlier.remove(&file.name);
+            files::write(&folder.join(&file.name), file)?;
+        }
+        if let Some(name) = earlier.iter().filter(|name| name.ends_with(".sac")).min() {
+            let folder = folder.display();
+            terminal.say(&format!("warning: {folder} also holds older files, such as {name}. Remove them before you map it."));
+        }
+    }
+    let components: Vec<String> = plan.components().iter().map(ToString::to_string).collect();
+    let (pairs, windows) = (correlations.stacked_pairs(), plan.window_count());
+    terminal.say(&format!("{pairs} pairs over {windows} windows, as {}.", components.join(", ")));
+    if substacks > 1 {
+        files::write_into(folders[1], [substack_table(correlations)])?;
+        terminal.say(&format!("{substacks} sub-stacks are in {}.", folders[1].display()));
+    }
+    Ok(view)
+}
+
+pub fn correlate(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
+    let (mut observatory, campaign) = open(arguments)?;
+    let (out, results) = (out_folder(arguments)?, folder(arguments, "results")?);
+    // Beside the stack and not in it, where they would be read as more correlations of the same pairs.
+    let named = if out.file_name().is_some() { Ok(out.components().collect()) } else { out.canonicalize() };
+    let mut beside = named.map_err(|error| Error::invalid(format!("{}: {error}. Check `out`.", out.display())))?.into_os_string();
+    beside.push("-substacks");
+    let mut views = vec![review(&mut observatory, &campaign, terminal)?];
+    views.push(write_stacks(&mut observatory, &campaign, [out, Path::new(&beside)], terminal)?);
+    let Some(results) = results else { return Ok(()) };
+    views.extend(characterise(&mut observatory, &campaign, terminal)?);
+    files::write_into(results, result_files(&views))
+}
+
+pub fn noise(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
+    let (mut observatory, campaign) = open(arguments)?;
+    let out = out_folder(arguments)?;
+    let mut views = vec![review(&mut observatory, &campaign, terminal)?];
+    views.extend(characterise(&mut observatory, &campaign, terminal)?);
+    files::write_into(out, result_files(&views))
+}
+
+pub fn synthesise(arguments: &ArgMatches) -> Result<()> {
+    let records = example_files(&settings(arguments)?)?;
+    files::write_into(out_folder(arguments)?, records)
+}
+
+/// A recipe, whose files are in `data`.
+pub fn run(campaign: &Campaign, data: &Path, arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
+    let mut observatory = Observatory::new(recorded_files(&campaign.files, data, terminal)?, None, memory_limit(arguments));
+    let out = out_folder(arguments)?;
+    let mut views = vec![review(&mut observatory, campaign, terminal)?];
+    views.push(write_stacks(&mut observatory, campaign, [&out.join("correlations"), &out.join("substacks")], terminal)?);
+    views.extend(characterise(&mut observatory, campaign, terminal)?);
+    files::write_into(out, result_files(&views))
+}

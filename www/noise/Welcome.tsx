@@ -1,0 +1,56 @@
+import { picked } from "../frame/files";
+import { Icon } from "../ui/Icon";
+import { Notice } from "../ui/Notice";
+import { addFiles, tryExample } from "./intake";
+import { expectedFiles } from "./state";
+
+const ACCEPTED = [
+  ["Records", "continuous miniSEED 2 or 3, SAC or SEG-Y, with one to four components"],
+  ["Stations", "a table of name, lon, lat or name, x_m, y_m; StationXML. Only if the records have no coordinates"],
+  ["You get", "spectra, beams, and correlations that go straight into Maps"],
+];
+
+export function Welcome() {
+  const expected = expectedFiles.value;
+  const onChange = ({ currentTarget: input }: { currentTarget: HTMLInputElement }) => {
+    const { files } = picked(input.files);
+    if (files.length > 0) void addFiles(files);
+    input.value = "";
+  };
+  return (
+    <>
+      {expected.length > 0 && (
+        <Notice kind="note">
+          The recipe's settings are in place. Add its files and press Run: {expected.slice(0, 5).join(", ")}
+          {expected.length > 5 && ` and ${expected.length - 5} more`}.
+        </Notice>
+      )}
+      <div class="welcome">
+        <h2>Turn noise into waves between stations</h2>
+        <p>
+          Correlate two stations' noise for long enough, and the wave that would travel from one to the other appears.
+          Watch that happen, or drop your own records anywhere on this page. They never leave this device.
+        </p>
+        <div class="links">
+          <button class="button primary" onClick={tryExample}>
+            <Icon name="run" />
+            Try generated noise
+          </button>
+          <label class="button">
+            <Icon name="add" />
+            Choose records
+            <input class="unseen" type="file" multiple onChange={onChange} />
+          </label>
+        </div>
+        <dl>
+          {ACCEPTED.map(([kind, formats]) => (
+            <>
+              <dt>{kind}</dt>
+              <dd>{formats}</dd>
+            </>
+          ))}
+        </dl>
+      </div>
+    </>
+  );
+}
