@@ -39,7 +39,7 @@ test("maps, edits and files survive a reload, and the landing view stays Experim
 });
 
 test("a project of version 1 opens, and a damaged one leaves the work alone", async ({ page }) => {
-  const project = readFileSync(new URL("../crate/recipe/tests/maps/version-1.phasefront", import.meta.url));
+  const project = readFileSync(new URL("../crate/recipe/tests/fixtures/version-1.phasefront", import.meta.url));
   await page.goto("/?threads=2");
   await addFiles(page, [upload("renamed.bin", project)]);
   await expect(button(page, "Restore S00 to S10")).toBeVisible();

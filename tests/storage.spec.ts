@@ -17,7 +17,7 @@ const VERSION_1 = {
 };
 
 test("browser storage of version 1 opens with its maps and edits", async ({ page }) => {
-  const project = readFileSync(new URL("../crate/recipe/tests/maps/version-1.phasefront", import.meta.url));
+  const project = readFileSync(new URL("../crate/recipe/tests/fixtures/version-1.phasefront", import.meta.url));
   const cut = project.indexOf("WORK");
   await page.goto("/icon.svg");
   await page.evaluate(

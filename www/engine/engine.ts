@@ -58,6 +58,9 @@ class Engine {
   private readonly restorers: Restorer[] = [];
   /** Those whose state the present worker lacks. */
   private readonly unrestored = new Set<Restorer>();
+  private readonly shelves = new Map<string, NamedFile[]>();
+  /** Those whose files the present worker lacks. */
+  private readonly unshelved = new Set<string>();
   /** What a new worker has still to do to regain the lost one's state. */
   private owed: Task[] = [];
 
@@ -75,9 +78,10 @@ class Engine {
     return reply;
   }
 
-  /** Hands files to the session, for the requests that follow. Nothing is read yet. */
-  addFiles(files: NamedFile[]): void {
-    void this.enqueue({ files });
+  /** Puts files on one of the session's shelves, in place of those that it had. They outlast a lost worker. */
+  shelve(shelf: string, files: NamedFile[]): void {
+    this.shelves.set(shelf, files);
+    this.unshelved.add(shelf);
   }
 
   /** Cancels the running job and all that wait. */
@@ -158,6 +162,10 @@ class Engine {
     const cancel = () => connection.cancel();
     abort.addEventListener("abort", cancel);
     try {
+      for (const shelf of this.unshelved) {
+        this.unshelved.delete(shelf);
+        await this.send(connection, { shelf, files: this.shelves.get(shelf) ?? [] }, abort);
+      }
       for (const restore of this.unrestored) {
         const tasks = restore(task);
         if (tasks) this.unrestored.delete(restore);
@@ -205,6 +213,7 @@ class Engine {
       throw new Error(`Phasefront could not start. Reload the page, or try a newer browser. ${messageOf(error)}`);
     });
     this.owed = [];
+    for (const shelf of this.shelves.keys()) this.unshelved.add(shelf);
     if (isRestart) for (const restore of this.restorers) this.unrestored.add(restore);
     return this.connection;
   }

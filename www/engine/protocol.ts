@@ -9,7 +9,8 @@ export interface NamedFile {
   file: File;
 }
 
-export type Task = { request: Request } | { files: NamedFile[] };
+/** Files with no shelf are added to those of Maps. */
+export type Task = { request: Request } | { files: NamedFile[]; shelf?: string };
 
 export interface Start {
   build: Build;

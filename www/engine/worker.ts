@@ -31,7 +31,7 @@ async function start(options: Start): Promise<Outcome> {
 function perform(task: Task): Outcome {
   if (!engine) throw new Error("The engine has not started.");
   if ("files" in task) {
-    engine.addFiles(task.files);
+    engine.addFiles(task.files, task.shelf);
     return { kind: "done", reply: undefined };
   }
   const began = performance.now();

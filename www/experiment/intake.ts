@@ -1,10 +1,9 @@
 /** The ways in from the user's files: a recipe, a station list, or a real map to test. */
 
 import { engine } from "../engine/engine";
+import { openJob } from "../frame/routing";
 import type { Recipe } from "../generated/api";
-import { openMapsRecipe } from "../maps/intake";
 import * as maps from "../maps/state";
-import { adopt } from "./address";
 import { definition, request, supersede } from "./state";
 
 /** Far more than a recipe with the greatest number of stations takes. */
@@ -12,17 +11,15 @@ const LARGEST_RECIPE_BYTES = 200e6;
 
 export const mayBeRecipe = (file: File) => /\.json$/i.test(file.name) && file.size <= LARGEST_RECIPE_BYTES;
 
-async function follow(reply: { recipe: Recipe } | undefined): Promise<void> {
-  const job = reply?.recipe.job;
-  if (job && "experiment" in job) adopt(job.experiment);
-  else if (job) await openMapsRecipe(job.maps);
+function follow(reply: { recipe: Recipe } | undefined): void {
+  if (reply) openJob(reply.recipe.job);
 }
 
 export async function openRecipe(file: File): Promise<void> {
   supersede();
   // A file that cannot be read is then refused as an empty one is.
   const text = await file.text().catch(() => "");
-  await follow(await engine.run({ type: "readRecipe", text }, "recipe"));
+  follow(await engine.run({ type: "readRecipe", text }, "recipe"));
 }
 
 /** Puts the stations of the files in Maps in place of the built-in array. */
@@ -31,7 +28,7 @@ export async function takeOwnStations(): Promise<void> {
   const listed = await maps.ask({ action: "stations", settings: maps.survey.value.import ?? {} }, "stations");
   if (!listed) return;
   const edit = { useStations: listed.stations };
-  await follow(await engine.run(request({ action: "edit", experiment: definition.value, edit }), "recipe"));
+  follow(await engine.run(request({ action: "edit", experiment: definition.value, edit }), "recipe"));
 }
 
 /** Tests the map that shows in Maps with its own pairs, grid and settings. */
@@ -39,5 +36,5 @@ export async function testResult(): Promise<void> {
   const period = maps.finished.value?.view.period;
   if (period === undefined) return;
   supersede();
-  await follow(await maps.ask({ action: "test", period }, "recipe"));
+  follow(await maps.ask({ action: "test", period }, "recipe"));
 }

@@ -1,7 +1,8 @@
-import type { Workspace } from "../frame/App";
+import type { Workspace } from "../frame/routing";
 import { focusInvalidSetting } from "../setting/SettingField";
 import { Bench } from "../ui/Bench";
 import { Icon } from "../ui/Icon";
+import { adopt } from "./address";
 import { Controls } from "./Controls";
 import { CopyLink, isSaveable } from "./Exports";
 import { mayBeRecipe, openRecipe } from "./intake";
@@ -47,5 +48,9 @@ export const experiment: Workspace = {
     if (!first || others.length > 0 || !mayBeRecipe(first.file)) return false;
     void openRecipe(first.file);
     return true;
+  },
+  takeJob(job) {
+    if ("experiment" in job) adopt(job.experiment);
+    return "experiment" in job;
   },
 };

@@ -1,25 +1,16 @@
 import { effect, useComputed } from "@preact/signals";
-import type { ComponentType } from "preact";
 import { useCallback, useState } from "preact/hooks";
 import { CloseupDialog } from "../closeup/CloseupDialog";
 import { engine } from "../engine/engine";
-import type { NamedFile } from "../engine/protocol";
 import { inWords } from "../setting/words";
 import { Icon } from "../ui/Icon";
 import { Notice } from "../ui/Notice";
 import { FileIntake } from "./FileIntake";
 import type { Arrival } from "./files";
 import { showWorkspace, shownWorkspace } from "./navigation";
+import { offerFiles, type Workspace } from "./routing";
 import { StatusBar } from "./StatusBar";
 import { otherTheme, toggleTheme } from "./theme";
-
-export interface Workspace {
-  title: string;
-  /** Mounted only while it shows, so state that should last belongs in signals outside it. */
-  View: ComponentType;
-  /** Returns whether it takes these files. They are offered to each workspace in turn, and the taker comes into view. */
-  takeFiles?: (files: NamedFile[]) => boolean;
-}
 
 // What scripts and benchmarks read.
 effect(() => {
@@ -55,14 +46,10 @@ export function App({ workspaces }: { workspaces: [Workspace, ...Workspace[]] })
   const [fileProblem, setFileProblem] = useState<string>();
   const onArrival = useCallback(
     (arrival: Arrival) => {
-      const { files } = arrival;
-      const taker = workspaces.find((workspace) => files.length > 0 && workspace.takeFiles?.(files));
-      if (taker) setCurrent(taker);
-      setFileProblem(
-        problemWith(arrival) ?? (taker ? undefined : `No workspace reads ${listed(files.map(({ path }) => path))}.`),
-      );
+      if (arrival.files.length > 0) offerFiles(arrival.files, current);
+      setFileProblem(problemWith(arrival));
     },
-    [workspaces],
+    [current],
   );
   return (
     <>

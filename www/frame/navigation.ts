@@ -3,7 +3,7 @@
 import { signal } from "@preact/signals";
 
 const LANDING = "experiment";
-const KNOWN = [LANDING, "maps"];
+const KNOWN = [LANDING, "maps", "noise", "depth"];
 const asked = new URLSearchParams(location.search).get("view");
 
 /** Its title, in lower case. */

@@ -4,7 +4,7 @@ import { batch } from "@preact/signals";
 import { engine } from "../engine/engine";
 import type { NamedFile } from "../engine/protocol";
 import { resetZoom } from "../figure/link";
-import { showWorkspace } from "../frame/navigation";
+import { redirected } from "../frame/routing";
 import type { Survey } from "../generated/api";
 import { autosave, storageFailed } from "./autosave";
 import { importFiles, nextStep, runNow } from "./running";
@@ -61,7 +61,7 @@ async function kindOf({ file }: NamedFile): Promise<"project" | "recipe" | "data
   return start.includes(RECIPE_SIGNATURE) ? "recipe" : "data";
 }
 
-export const addFiles = (added: NamedFile[]) =>
+export const addFiles = (added: NamedFile[], isSorted = false) =>
   begin(async (signal) => {
     const loose = added.filter(({ path }) => !path.includes("/"));
     const kinds = await Promise.all((loose.length > MOST_SNIFFED ? [] : loose).map(kindOf));
@@ -70,6 +70,7 @@ export const addFiles = (added: NamedFile[]) =>
       throw new Error(`${project.path} is a project, which has its own stations and measurements. Add it alone.`);
     }
     if (project) return openProject(project, signal);
+    if (!isSorted && (await redirected(added, "Maps", signal))) return "Files added";
     const data = added.filter((file) => file !== recipe);
     const paths = new Set(data.map(({ path }) => path));
     const replaces = state.isExample.value && data.length > 0;
@@ -80,7 +81,7 @@ export const addFiles = (added: NamedFile[]) =>
     const read = await engine.run({ type: "readRecipe", text: await recipe.file.text() }, "recipe", { signal });
     if (!read) return undefined;
     if ("maps" in read.recipe.job) return followRecipe(read.recipe.job.maps, signal);
-    throw new Error(`${recipe.path} is the recipe of an experiment. Add it alone.`);
+    throw new Error(`${recipe.path} is not the recipe of a survey's maps. Add it alone.`);
   });
 
 /** `name` is a file, or a folder with all that is in it. */
@@ -135,11 +136,7 @@ async function followRecipe({ files: recorded = [], ...survey }: Survey, signal:
   return hasFiles ? runNow(signal) : "Add the recipe's files";
 }
 
-export function openMapsRecipe(survey: Survey): Promise<void> {
-  const opened = begin((signal) => followRecipe(survey, signal));
-  showWorkspace("Maps");
-  return opened;
-}
+export const openMapsRecipe = (survey: Survey) => begin((signal) => followRecipe(survey, signal));
 
 async function bringBack(saved: Saved, slot: Slot, signal: AbortSignal): Promise<string | undefined> {
   const last = saved.finished;

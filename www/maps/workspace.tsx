@@ -1,7 +1,7 @@
 import { useComputed } from "@preact/signals";
 import { engine } from "../engine/engine";
 import { takeOwnStations, testResult } from "../experiment/intake";
-import type { Workspace } from "../frame/App";
+import type { Workspace } from "../frame/routing";
 import type { Stat } from "../generated/api";
 import { focusInvalidSetting } from "../setting/SettingField";
 import { Bench } from "../ui/Bench";
@@ -11,7 +11,7 @@ import { Stats } from "../ui/Stats";
 import { storage } from "./autosave";
 import { Controls } from "./Controls";
 import { ImportReview } from "./ImportReview";
-import { addFiles } from "./intake";
+import { addFiles, openMapsRecipe } from "./intake";
 import { Quality } from "./Quality";
 import { Results } from "./Results";
 import { downloadFile, downloadProject, run, showTab } from "./running";
@@ -135,8 +135,12 @@ export const maps: Workspace = {
       {hasData.value ? <Survey /> : <Welcome />}
     </Bench>
   ),
-  takeFiles(files) {
-    void addFiles(files);
+  takeFiles(files, isSorted) {
+    void addFiles(files, isSorted);
     return true;
+  },
+  takeJob(job) {
+    if ("maps" in job) void openMapsRecipe(job.maps);
+    return "maps" in job;
   },
 };

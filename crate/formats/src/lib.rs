@@ -5,6 +5,7 @@
 
 mod bytes;
 mod container;
+mod contents;
 mod import;
 mod input;
 pub mod limits;
@@ -15,16 +16,20 @@ mod report;
 mod sac_header;
 mod segy_header;
 mod settings;
+mod small_files;
 mod text;
 mod write;
 
+pub use contents::{Contents, contents_of};
 pub use import::{Catalog, Selection, fetch, scan, stream};
 pub use input::{Input, MemoryInput, ReadSeek, sha256};
 #[cfg(not(target_arch = "wasm32"))]
 pub use native::FileInput;
+pub use read::MapFile;
 pub use report::{Assumption, Count, ImportReport, Question, Skipped};
 pub use settings::{CoordinateUnits, DecimalMark, ImportSettings, VelocityKind, VelocityUnit, Wave, ZeroLag};
+pub use small_files::{for_each_file, read_maps};
 pub use write::{
-    ExtraColumn, SegyWriter, ZipWriter, write_geotiff, write_map_csv, write_netcdf, write_picks_csv, write_sac,
-    write_stations_csv,
+    ExtraColumn, Levels, SegyWriter, VolumeLayer, ZipWriter, write_curves_csv, write_geotiff, write_map_csv,
+    write_netcdf, write_picks_csv, write_sac, write_stations_csv, write_volume_netcdf,
 };

@@ -1,6 +1,7 @@
 //! The answers to what files leave open.
 
 use phasefront_core::survey::SignalKind;
+pub use phasefront_core::survey::{VelocityKind, Wave};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -69,28 +70,6 @@ pub enum CoordinateUnits {
     /// East and north in kilometres.
     #[schemars(title = "Kilometres")]
     Kilometres,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Wave {
-    /// Rayleigh or Scholte waves.
-    #[schemars(title = "Rayleigh")]
-    Rayleigh,
-    /// Love waves.
-    #[schemars(title = "Love")]
-    Love,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum VelocityKind {
-    /// Phase times or velocities.
-    #[schemars(title = "Phase")]
-    Phase,
-    /// Group times or velocities.
-    #[schemars(title = "Group")]
-    Group,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

@@ -13,6 +13,8 @@ use serde::{Deserialize, Serialize};
 pub enum Request {
     Experiment(ExperimentRequest),
     Maps(MapsRequest),
+    /// Replies with the workspace that the files on the shelf `arrivals` are for.
+    Sort,
     /// Checks the text of a recipe file and replies with the recipe.
     ReadRecipe {
         text: String,
@@ -46,6 +48,10 @@ pub enum Reply {
     /// Nothing to say but, perhaps, some warnings.
     Done {
         warnings: Vec<String>,
+    },
+    /// In lower case; none if the files could be for any.
+    Sorted {
+        workspace: Option<String>,
     },
     Stations {
         stations: Vec<StationEntry>,

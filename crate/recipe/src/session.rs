@@ -4,12 +4,18 @@ use crate::experiment::Laboratory;
 use crate::maps::Fieldwork;
 use crate::{Host, Job, Recipe, Reply, Request};
 use phasefront_core::{Error, Result};
-use phasefront_formats::Input;
+use phasefront_formats::{Contents, Input, contents_of};
+use std::collections::HashMap;
+use std::rc::Rc;
+
+/// The files on a shelf. Results made from them stay valid while the shelf gives the same `Rc`.
+pub type Files = Rc<[Box<dyn Input>]>;
 
 #[derive(Default)]
 pub struct Session {
     laboratory: Laboratory,
     fieldwork: Fieldwork,
+    shelves: HashMap<String, Files>,
 }
 
 impl Session {
@@ -18,11 +24,28 @@ impl Session {
         self.fieldwork.add_inputs(inputs);
     }
 
+    /// Puts files under a name, in place of those that it had, for the requests that read them.
+    pub fn shelve(&mut self, shelf: &str, inputs: Vec<Box<dyn Input>>) {
+        self.shelves.insert(shelf.into(), inputs.into());
+    }
+
+    fn shelf(&mut self, name: &str) -> Files {
+        self.shelves.entry(name.into()).or_default().clone()
+    }
+
     /// A request that fails or is cancelled leaves the last finished results in place.
     pub fn handle(&mut self, request: Request, host: &dyn Host) -> Result<Reply> {
         match request {
             Request::Experiment(request) => self.laboratory.handle(request, host),
             Request::Maps(request) => self.fieldwork.handle(request, host),
+            Request::Sort => {
+                let workspace = contents_of(&self.shelf("arrivals")).map(|contents| match contents {
+                    Contents::Pairs => "maps",
+                    Contents::Records => "noise",
+                    Contents::Velocities => "depth",
+                });
+                Ok(Reply::Sorted { workspace: workspace.map(String::from) })
+            }
             Request::ReadRecipe { text } => Ok(Reply::Recipe { recipe: Box::new(Recipe::parse("The file", &text)?) }),
             Request::ReadLink { link } => {
                 let recipe = Recipe::from_link(&link).ok_or_else(|| Error::invalid("The link holds no experiment."))?;

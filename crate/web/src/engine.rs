@@ -75,7 +75,11 @@ impl Engine {
     }
 
     #[wasm_bindgen(js_name = addFiles)]
-    pub fn add_files(&mut self, files: Vec<NamedFile>) {
-        self.0.add_inputs(files.into_iter().map(|file| Box::new(BrowserFile::from(file)) as Box<dyn Input>).collect());
+    pub fn add_files(&mut self, files: Vec<NamedFile>, shelf: Option<String>) {
+        let inputs = files.into_iter().map(|file| Box::new(BrowserFile::from(file)) as Box<dyn Input>).collect();
+        match shelf {
+            Some(shelf) => self.0.shelve(&shelf, inputs),
+            None => self.0.add_inputs(inputs),
+        }
     }
 }

@@ -3,9 +3,8 @@
 mod laboratory;
 mod survey;
 
-use std::path::{Path, PathBuf};
+use std::fs;
 use std::process::Command;
-use std::{env, fs};
 use tempfile::TempDir;
 
 /// Runs in `folder`, and gives standard error as the outcome or as the failure.
@@ -29,12 +28,7 @@ fn columns<const N: usize>(table: &str, names: [&str; N]) -> Vec<[f64; N]> {
 
 /// A folder with a copy of these files of the test data; `None` if that is absent.
 fn real_data(names: &[&str]) -> Option<TempDir> {
-    let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data");
-    let root = env::var_os("PHASEFRONT_DATA").map_or_else(default, PathBuf::from);
-    if !root.is_dir() {
-        eprintln!("skipped: there is no test data at {}", root.display());
-        return None;
-    }
+    let root = phasefront_testing::data("")?;
     let folder = TempDir::new().unwrap();
     for path in names.iter().map(|name| root.join(name)) {
         fs::copy(&path, folder.path().join(path.file_name().unwrap())).unwrap();

@@ -30,6 +30,15 @@ impl Frame {
         }
     }
 
+    /// Where `point` of this frame lies in `other`. `None` between a local frame and a geographic one.
+    pub fn point_in(&self, other: &Self, point: Point) -> Option<Point> {
+        match (self, other) {
+            (Self::Local, Self::Local) => Some(point),
+            (Self::Geographic(from), Self::Geographic(to)) => Some(to.forward(from.inverse(point))),
+            _ => None,
+        }
+    }
+
     /// Map metres per ground metre. Gradients on the ground are this many times those on the map.
     pub fn scale(&self, point: Point) -> f64 {
         match self {

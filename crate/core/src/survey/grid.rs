@@ -28,6 +28,14 @@ impl Grid {
         Self { origin: first * step, step, columns, rows }
     }
 
+    /// The same cells, with as many more or fewer as it takes to hold `bounds`.
+    pub fn extended_to(&self, bounds: Bounds) -> Self {
+        let cells = |point: Point| (point - self.origin) * (1.0 / self.step);
+        let [first, last] = [bounds.min, bounds.max].map(cells).map(|end| Point::new(end.x.round(), end.y.round()));
+        let (columns, rows) = ((last.x - first.x) as usize + 1, (last.y - first.y) as usize + 1);
+        Self { origin: self.origin + first * self.step, step: self.step, columns, rows }
+    }
+
     pub fn cell_count(&self) -> usize {
         self.columns * self.rows
     }

@@ -1,11 +1,12 @@
 //! The result of a tomography.
 
-use super::Grid;
+use super::{Branch, Grid};
 use serde::{Deserialize, Serialize};
 
-/// Phase velocity at one period. Unresolved cells hold NaN and a count of zero.
+/// Velocity at one period. Unresolved cells hold NaN and a count of zero.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct VelocityMap {
+    pub branch: Branch,
     /// Seconds.
     pub period: f64,
     pub grid: Grid,
@@ -20,7 +21,15 @@ pub struct VelocityMap {
 impl VelocityMap {
     pub fn unresolved(period: f64, grid: Grid) -> Self {
         let cells = grid.cell_count();
-        Self { period, grid, velocity: vec![f32::NAN; cells], sigma: vec![f32::NAN; cells], count: vec![0; cells] }
+        let unknown = vec![f32::NAN; cells];
+        Self {
+            branch: Branch::default(),
+            period,
+            grid,
+            velocity: unknown.clone(),
+            sigma: unknown,
+            count: vec![0; cells],
+        }
     }
 
     pub fn resolved_cells(&self) -> impl Iterator<Item = usize> + '_ {

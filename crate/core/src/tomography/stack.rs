@@ -167,7 +167,7 @@ impl Stack {
             (slowness.recip() as f32, (sigma as f32, scratch.len() as u32))
         };
         let (velocity, (sigma, count)) = (0..self.samples.len()).into_par_iter().map_init(Vec::new, average).unzip();
-        VelocityMap { period: self.period, grid: self.grid, velocity, sigma, count }
+        VelocityMap { branch: Default::default(), period: self.period, grid: self.grid, velocity, sigma, count }
     }
 
     /// Every source's measurement at `cell`, outliers included.

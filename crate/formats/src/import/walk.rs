@@ -3,7 +3,7 @@
 use super::Entry;
 use super::decode::{Decoded, Decoder, Payload, Piece};
 use crate::bytes::any_text;
-use crate::container::{Allowance, Buffered, Source, Unpacked, zip};
+use crate::container::{Allowance, Buffered, Source, Unpacked, is_litter, member_path, zip};
 use crate::input::Input;
 use crate::limits::{MAX_FILES, MAX_NESTING, MAX_WHOLE_FILE};
 use crate::read::{HEAD_BYTES, Kind, Leaf, Reading, Refusal, read_text, recognise, segy};
@@ -100,17 +100,6 @@ pub fn walk<'a>(
         done += size as f64;
     }
     walker.decoder.flush()
-}
-
-/// What file managers leave behind.
-fn is_litter(path: &str) -> bool {
-    let name = path.rsplit('/').next().unwrap_or_default();
-    name.is_empty() || name.starts_with("._") || [".DS_Store", "Thumbs.db", "desktop.ini"].contains(&name)
-}
-
-/// An archive counts as a folder.
-fn member_path(archive: &str, member: &str) -> String {
-    format!("{archive}/{}", member.trim_start_matches("./").trim_start_matches('/'))
 }
 
 impl<'a> Walker<'a, '_> {

@@ -3,6 +3,7 @@
 mod asdf;
 mod content;
 pub mod dsurftomo;
+pub mod map_table;
 mod miniseed;
 mod noisepy;
 mod noisepy_store;
@@ -19,10 +20,12 @@ pub mod times;
 mod yao;
 
 pub use content::{Component, Content, Document, Outcome, Reading, Refusal, Trace, ask, refuse};
-pub use recognise::{HEAD_BYTES, Kind, Leaf, read_text, recognise};
+pub use map_table::MapFile;
+pub use recognise::{CURVE, HEAD_BYTES, Kind, Leaf, MAP, MODEL, read_text, recognise};
+pub use sac::is_record as sac_is_record;
 pub use site::{Position, Site, Sites};
 
-const SINGLE_STATION: &str =
+pub const SINGLE_STATION: &str =
     "It is a continuous record from one station, not a correlation of two. Correlate it first.";
 const NO_PAIR: &str = "Neither its header nor its name gives two stations. Name it A_B, after its stations.";
 const MSNOISE_LAG: &str = "MSNoise's files are two-sided, so zero lag is taken to be their middle sample.";

@@ -47,6 +47,9 @@ const OTHERS: [(&[u8], &str); 12] = [
     (b"%PDF", "It is a PDF document."),
     (b"\x89PNG", "It is a picture."),
 ];
+pub const CURVE: &str = "It is a dispersion curve for one place, not travel times between stations.";
+pub const MODEL: &str = "It is a layered Earth model, not correlations, travel times or stations.";
+pub const MAP: &str = "It is a velocity map, not correlations, travel times or stations.";
 const WORKBOOK: &str = "It is a spreadsheet or an office document. Save the table as CSV.";
 
 pub fn recognise(head: &[u8], source: Source) -> Outcome<Kind> {
@@ -144,9 +147,6 @@ pub fn read_text(reader: impl Read, head: &[u8], reading: &mut Reading) -> Outco
 /// Why a table that can be told apart is not taken.
 fn other_table(head: &[Line]) -> Option<&'static str> {
     use Role::{East, Latitude, Longitude, Name, North, Period, Receiver, Source, Time, Velocity};
-    const CURVE: &str = "It is a dispersion curve for one place, not travel times between stations.";
-    const MODEL: &str = "It is a layered Earth model, not correlations, travel times or stations.";
-    const MAP: &str = "It is a velocity map, not correlations, travel times or stations.";
     const NO_NAME: &str = "It has coordinates, but no column of station names. Call that column name.";
     const NO_PLACE: &str =
         "It has a column of names, but not two of coordinates. Call them lon and lat, or x_m and y_m.";

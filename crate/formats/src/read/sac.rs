@@ -31,6 +31,11 @@ pub fn byte_order(head: &[u8]) -> Option<Order> {
     })
 }
 
+/// Whether the header of binary SAC is that of one station's continuous record.
+pub fn is_record(head: &[u8], order: Order) -> bool {
+    head.get(..HEADER_BYTES).is_some_and(|header| Sac::of_header(header, order).is_record())
+}
+
 pub fn is_text(head: &[Line]) -> bool {
     let five_numbers = |line: &Line| line.numbers().is_some_and(|numbers| numbers.len() == 5);
     let version = head.get(15).and_then(Line::numbers).and_then(|numbers| numbers.get(1).copied());
@@ -42,17 +47,21 @@ fn cut_short<T>(found: usize, count: usize) -> Outcome<T> {
 }
 
 impl Sac {
-    pub fn from_binary(bytes: &[u8], order: Order) -> Outcome<Self> {
-        let Some((header, body)) = bytes.split_at_checked(HEADER_BYTES) else {
-            return refuse("It is cut short inside its SAC header. Copy it again.");
-        };
-        let mut sac = Self {
+    fn of_header(header: &[u8], order: Order) -> Self {
+        Self {
             floats: std::array::from_fn(|index| order.f32(header, 4 * index)),
             integers: std::array::from_fn(|index| order.i32(header, 4 * (FLOATS + index))),
             text: header[TEXT_START..].to_vec(),
             footer: Vec::new(),
             samples: Vec::new(),
+        }
+    }
+
+    pub fn from_binary(bytes: &[u8], order: Order) -> Outcome<Self> {
+        let Some((header, body)) = bytes.split_at_checked(HEADER_BYTES) else {
+            return refuse("It is cut short inside its SAC header. Copy it again.");
         };
+        let mut sac = Self::of_header(header, order);
         let count = sac.sample_count()?;
         let Some((samples, footer)) = body.split_at_checked(4 * count) else { return cut_short(body.len() / 4, count) };
         sac.samples = order.floats(samples);
@@ -122,6 +131,15 @@ impl Sac {
         (year != UNSET).then(|| seconds_since_1970(year, day, hour, minute, second) + f64::from(millisecond) / 1e3)
     }
 
+    /// A raw record has a real date, and a correlation's first sample lies before its reference time or at 1970.
+    fn is_record(&self) -> bool {
+        let (interval, begin) = (self.float(DELTA).unwrap_or(0.0), self.float(B).unwrap_or(0.0));
+        let source = self.position(EVLO, EVLA);
+        let is_unplaced = source.is_none() || [source, self.position(STLO, STLA)] == [Position::degrees(0.0, 0.0); 2];
+        let start = self.reference_time().unwrap_or(0.0) + begin;
+        self.text(KEVNM).is_none() && is_unplaced && begin >= -interval && start > interval
+    }
+
     fn component(&self) -> (Option<Component>, Option<Component>) {
         let code = self.text(KCMPNM).unwrap_or_default().to_ascii_uppercase().replace(['-', '_', '.'], "");
         let channels = code.split_at_checked(3).and_then(|(a, b)| Some([orientation(a)?, orientation(b)?]));
@@ -145,8 +163,7 @@ impl Sac {
         let start = self.reference_time().unwrap_or(0.0) + begin;
         let starts_at_zero = begin.abs() <= interval;
         let has_source = source_name.is_some() || positions[0].is_some();
-        // A raw record has a real date, and a correlation's first sample lies before its reference time or at 1970.
-        if !has_source && begin >= -interval && start > interval && reading.settings.zero_lag.is_none() {
+        if self.is_record() && reading.settings.zero_lag.is_none() {
             return refuse(SINGLE_STATION);
         }
         let has_event = begin > interval

@@ -29,6 +29,8 @@ pub enum Role {
     Wave,
     Kind,
     Mode,
+    Sigma,
+    Count,
 }
 
 /// Spellings, and the size in SI units or degrees.
@@ -40,7 +42,7 @@ const TIME: Units = &[("s sec secs second seconds", 1.0), ("ms msec milliseconds
 const SPEED: Units = &[("ms mps ms1 msec", 1.0), ("kms kmps kms1 kmsec", 1e3)];
 
 /// Each role with its names, best first, and its units. Roles without units hold text.
-const ROLES: [(Role, &str, Units); 25] = [
+const ROLES: [(Role, &str, Units); 27] = [
     (
         Role::Name,
         "station stationcode sta stacode stationid name stationname staname stnm kstnm stn code sensor node site id receiver label",
@@ -78,6 +80,8 @@ const ROLES: [(Role, &str, Units); 25] = [
     (Role::Wave, "wave wavetype", &[]),
     (Role::Kind, "velocitytype kind type", &[]),
     (Role::Mode, "mode", &[("", 1.0)]),
+    (Role::Sigma, "sigma uncertainty std error", SPEED),
+    (Role::Count, "count", &[("", 1.0)]),
 ];
 
 /// Letters and digits in lower case, so that `Time (s)`, `time_s` and `TimeS` are one name.
@@ -119,7 +123,9 @@ impl Columns {
                     });
                 let Some(column) = found.next() else { continue };
                 columns.by_role[role as usize] = Some(column);
-                columns.repeated.extend(found.any(|other| other.unit == column.unit).then_some(role));
+                let is_repeated = found.any(|other| other.unit == column.unit);
+                // Tables often have one of these beside each of several values.
+                columns.repeated.extend((is_repeated && !matches!(role, Role::Sigma | Role::Count)).then_some(role));
                 break;
             }
         }

@@ -1,7 +1,7 @@
 //! The tables of stations, measurements and maps. Every number reads back exactly.
 
 use crate::text::is_formula;
-use phasefront_core::survey::{Frame, PeriodPicks, Stations, VelocityMap};
+use phasefront_core::survey::{Branch, CurvePoint, Frame, PeriodPicks, Stations, VelocityKind, VelocityMap};
 use rayon::prelude::*;
 use std::borrow::Borrow;
 use std::fmt::{self, Display};
@@ -83,6 +83,8 @@ pub fn write_picks_csv(
 }
 
 /// The resolved cells of each map. `lon` and `lat` are empty in a local frame.
+///
+/// Any but the fundamental Rayleigh mode's phase velocity is named in three last columns.
 pub fn write_map_csv(
     mut out: impl Write,
     maps: &[VelocityMap],
@@ -91,7 +93,8 @@ pub fn write_map_csv(
 ) -> io::Result<()> {
     write!(out, "period_s,x_m,y_m,lon,lat,velocity_m_s,sigma_m_s,count")?;
     extras.iter().try_for_each(|extra| write!(out, ",{}", cell(extra.name)))?;
-    writeln!(out)?;
+    let is_named = maps.iter().any(|map| map.branch != Branch::default());
+    writeln!(out, "{}", if is_named { ",wave,mode,velocity_type" } else { "" })?;
     // To a micrometre and a tenth of a millimetre, which hides the rounding of sums.
     let rounded = |value: f64, scale: f64| Number((value * scale).round() / scale);
     for (index, map) in maps.iter().enumerate() {
@@ -106,8 +109,34 @@ pub fn write_map_csv(
                 let value = extra.values.get(index).and_then(|values| values.get(cell));
                 write!(out, ",{}", Number(value.copied().unwrap_or(f32::NAN)))?;
             }
+            if is_named {
+                write!(out, ",{},{},{}", map.branch.wave.name(), map.branch.mode, map.branch.kind.name())?;
+            }
             writeln!(out)?;
         }
+    }
+    Ok(())
+}
+
+/// Dispersion curves. `sigma_m_s` and `velocity_type` are there only if a point needs them.
+///
+/// Each of `extras` is a column's name, and its value for each point.
+pub fn write_curves_csv(mut out: impl Write, points: &[CurvePoint], extras: &[(&str, &[f64])]) -> io::Result<()> {
+    let has_sigma = points.iter().any(|point| point.sigma.is_some());
+    let has_group = points.iter().any(|point| point.branch.kind == VelocityKind::Group);
+    write!(out, "wave,mode,period_s,velocity_m_s{}", if has_sigma { ",sigma_m_s" } else { "" })?;
+    extras.iter().try_for_each(|(name, _)| write!(out, ",{}", cell(name)))?;
+    writeln!(out, "{}", if has_group { ",velocity_type" } else { "" })?;
+    for (index, CurvePoint { branch, period, velocity, sigma }) in points.iter().enumerate() {
+        write!(out, "{},{},{period},{}", branch.wave.name(), branch.mode, Number(*velocity))?;
+        let more = extras.iter().map(|(_, values)| values.get(index).copied());
+        for value in has_sigma.then_some(*sigma).into_iter().chain(more) {
+            write!(out, ",{}", Number(value.unwrap_or(f64::NAN)))?;
+        }
+        if has_group {
+            write!(out, ",{}", branch.kind.name())?;
+        }
+        writeln!(out)?;
     }
     Ok(())
 }

@@ -30,7 +30,9 @@ pub fn write_geotiff(mut out: impl Write, map: &VelocityMap, frame: &Frame) -> i
     if *frame == Frame::Local {
         return Err(unfit("GeoTIFF needs stations with longitudes and latitudes. Use NetCDF or CSV."));
     }
-    let Raster { origin, step, columns, rows, layers } = Raster::of(map, frame)?;
+    let raster = Raster::over(map.grid, frame)?;
+    let (Raster { origin, step, columns, rows, .. }, layers) = (&raster, raster.layers(map));
+    let (columns, rows) = (*columns, *rows);
     // Geographic information systems expect longitudes from -180.
     let west = (origin.x - step.x / 2.0 + 180.0).rem_euclid(360.0) - 180.0;
     let north = origin.y + (rows as f64 - 0.5) * step.y;

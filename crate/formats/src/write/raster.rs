@@ -1,7 +1,7 @@
 //! A map on axes that other programs know: the stations' own metres, or longitude and latitude.
 
 use super::unfit;
-use phasefront_core::survey::{Bounds, Frame, LonLat, Point, VelocityMap};
+use phasefront_core::survey::{Bounds, Frame, Grid, LonLat, Point, VelocityMap};
 use rayon::prelude::*;
 use std::io;
 
@@ -10,7 +10,7 @@ const MAX_NODES: f64 = 40e6;
 
 pub struct Layer {
     pub name: &'static str,
-    pub meaning: &'static str,
+    pub meaning: String,
     pub unit: &'static str,
     /// Row by row from the south-west; NaN where unresolved.
     pub values: Vec<f32>,
@@ -22,16 +22,16 @@ pub struct Raster {
     pub step: Point,
     pub columns: usize,
     pub rows: usize,
-    pub layers: [Layer; 3],
+    /// The grid's cell at each node.
+    cells: Vec<Option<u32>>,
 }
 
 impl Raster {
     /// In degrees, each node takes the value of the cell that it lies in. Nodes are half a cell apart, so that no cell
     /// is lost and no value is made up.
-    pub fn of(map: &VelocityMap, frame: &Frame) -> io::Result<Self> {
-        let grid = map.grid;
+    pub fn over(grid: Grid, frame: &Frame) -> io::Result<Self> {
         let Frame::Geographic(projection) = frame else {
-            return Ok(Self::filled(map, grid.origin, Point::new(grid.step, grid.step), grid.columns, grid.rows, Some));
+            return Ok(Self::filled(grid.origin, Point::new(grid.step, grid.step), grid.columns, grid.rows, &Some));
         };
         let places =
             grid.centres().map(|centre| projection.inverse(centre)).map(|place| Point::new(place.lon, place.lat));
@@ -46,33 +46,38 @@ impl Raster {
             return Err(unfit("The map has too many cells to be written in degrees. Use a coarser grid, or CSV."));
         }
         let columns = columns as usize;
-        Ok(Self::filled(map, first, step, columns, rows as usize, |node| {
+        Ok(Self::filled(first, step, columns, rows as usize, &|node| {
             let (lon, lat) = (first.x + (node % columns) as f64 * step.x, first.y + (node / columns) as f64 * step.y);
             grid.cell_at(projection.forward(LonLat { lon, lat }))
         }))
     }
 
     fn filled(
-        map: &VelocityMap,
         origin: Point,
         step: Point,
         columns: usize,
         rows: usize,
-        cell_at: impl Fn(usize) -> Option<usize> + Sync,
+        cell_at: &(dyn Fn(usize) -> Option<usize> + Sync),
     ) -> Self {
-        let resolved = |node| cell_at(node).filter(|&cell| map.count[cell] > 0).map(|cell| cell as u32);
-        let cells: Vec<Option<u32>> = (0..columns * rows).into_par_iter().map(resolved).collect();
-        let layer = |name, meaning, unit, value: &dyn Fn(usize) -> f32| Layer {
+        let cells = (0..columns * rows).into_par_iter().map(|node| cell_at(node).map(|cell| cell as u32)).collect();
+        Self { origin, step, columns, rows, cells }
+    }
+
+    pub fn sample<'a>(&'a self, value: impl Fn(usize) -> f32 + 'a) -> impl Iterator<Item = f32> + 'a {
+        self.cells.iter().map(move |cell| cell.map_or(f32::NAN, |cell| value(cell as usize)))
+    }
+
+    pub fn layers(&self, map: &VelocityMap) -> [Layer; 3] {
+        let layer = |name, meaning: &str, unit, value: &dyn Fn(usize) -> f32| Layer {
             name,
-            meaning,
+            meaning: meaning.into(),
             unit,
-            values: cells.iter().map(|cell| cell.map_or(f32::NAN, |cell| value(cell as usize))).collect(),
+            values: self.sample(|cell| if map.count[cell] > 0 { value(cell) } else { f32::NAN }).collect(),
         };
-        let layers = [
-            layer("velocity", "phase velocity", "m s-1", &|cell| map.velocity[cell]),
+        [
+            layer("velocity", &map.branch.quantity().to_lowercase(), "m s-1", &|cell| map.velocity[cell]),
             layer("sigma", "standard deviation of the mean velocity", "m s-1", &|cell| map.sigma[cell]),
             layer("count", "virtual sources stacked", "1", &|cell| map.count[cell] as f32),
-        ];
-        Self { origin, step, columns, rows, layers }
+        ]
     }
 }

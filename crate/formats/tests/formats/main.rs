@@ -5,6 +5,8 @@ mod corruption;
 mod exports;
 mod field_data;
 mod generated;
+mod maps;
+mod measured;
 mod other_writers;
 mod scale;
 mod support;

@@ -1,7 +1,6 @@
 use super::*;
 use crate::survey::Grid;
 use std::f64::consts::TAU;
-use std::path::PathBuf;
 
 fn automatic_size(stations: &Stations) -> f64 {
     let mut choices = Choices::default();
@@ -37,11 +36,8 @@ fn the_automatic_size_follows_the_array() {
 
 #[test]
 fn the_benchmark_layout_gets_the_papers_size() {
-    let data = std::env::var_os("PHASEFRONT_DATA")
-        .map_or_else(|| PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data"), PathBuf::from);
-    let Ok(table) = std::fs::read_to_string(data.join("layouts/valhall-like.csv")) else {
-        return println!("skipped: no layouts/valhall-like.csv under PHASEFRONT_DATA");
-    };
+    let Some(layout) = phasefront_testing::data("layouts/valhall-like.csv") else { return };
+    let table = std::fs::read_to_string(layout).unwrap();
     let station = |line: &str| {
         let cells: Vec<&str> = line.split(',').collect();
         (cells[0].into(), Point::new(cells[1].parse().unwrap(), cells[2].parse().unwrap()))

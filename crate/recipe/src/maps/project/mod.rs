@@ -185,7 +185,14 @@ fn read_work(sections: &mut Sections<impl Read>, picked: Arc<Picked>) -> std::re
         }
         let column = |index: usize| body.chunks_exact(CELL_BYTES).map(move |cell| word(cell, index));
         let [velocity, sigma] = [0, 1].map(|index| column(index).map(f32::from_bits).collect());
-        maps.push(VelocityMap { period: stored.period_s, grid, velocity, sigma, count: column(2).collect() });
+        maps.push(VelocityMap {
+            branch: Default::default(),
+            period: stored.period_s,
+            grid,
+            velocity,
+            sigma,
+            count: column(2).collect(),
+        });
         reports.push(stored.report(&picked.stations)?);
     }
     if sections.left > 0 {

@@ -12,7 +12,7 @@ use serde_json::json;
 use std::ops::Range;
 
 /// The survey of `support`, with the settings of `edited`, as version 1 wrote it. Never write it again.
-const VERSION_1: &[u8] = include_bytes!("version-1.phasefront");
+const VERSION_1: &[u8] = include_bytes!("../fixtures/version-1.phasefront");
 
 fn edited() -> Survey {
     survey(json!({ "exclusions": { "exclude_stations": ["S20"], "exclude_pairs": [["S00", "S10"]] } }))

@@ -209,8 +209,8 @@ fn the_report_stands_alone_and_keeps_names_as_text() {
 /// These two files must never change: people hold recipes and links like them.
 #[test]
 fn a_recipe_and_a_link_of_version_1_open() {
-    let recipe = Recipe::parse("fixture", include_str!("fixtures/recipe-1.json")).unwrap();
-    assert_eq!(Recipe::from_link(include_str!("fixtures/link-1.txt")), Some(Ok(recipe.clone())));
+    let recipe = Recipe::parse("fixture", include_str!("../fixtures/recipe-1.json")).unwrap();
+    assert_eq!(Recipe::from_link(include_str!("../fixtures/link-1.txt")), Some(Ok(recipe.clone())));
     let Job::Experiment(experiment) = recipe.job else { panic!("the fixture is an experiment") };
     assert_eq!((experiment.seed, experiment.model.strokes.len(), experiment.simulation.time_noise), (7, 2, 0.002));
     let outcome = Outcome::run(experiment, None, &Unwatched).unwrap();

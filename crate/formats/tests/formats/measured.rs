@@ -6,19 +6,10 @@ use phasefront_core::settings::Preset;
 use phasefront_core::statistics::median;
 use phasefront_core::survey::{Fault, PeriodPicks, Pick, SignalKind, StationFault, Stations};
 use phasefront_formats::{Catalog, FileInput, ImportSettings, scan};
-use std::path::{Path, PathBuf};
+use phasefront_testing::data;
 
 const FEIDONG: &str = "feidong/correlations-sac.zip";
 const AFTAN: &str = "formats/ciei-aftan/COR_TA.M14A_TA.M17A.SAC";
-
-fn data(name: &str) -> Option<PathBuf> {
-    let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data");
-    let path = std::env::var_os("PHASEFRONT_DATA").map_or_else(default, PathBuf::from).join(name);
-    if !path.exists() {
-        println!("Skipped: {} is absent.", path.display());
-    }
-    path.exists().then_some(path)
-}
 
 /// These surveys are small enough for the sample to hold every correlation.
 fn catalog(name: &str) -> Option<Catalog> {

@@ -1,0 +1,59 @@
+//! Files that are read whole and once: maps, curves and models.
+
+use crate::container::for_each_member;
+use crate::input::{Input, MemoryInput};
+use crate::limits::MAX_WHOLE_FILE;
+use crate::read::{MapFile, Outcome, Reading, Refusal, map_table, refuse};
+use crate::settings::ImportSettings;
+use crate::text::{self, Lines};
+use phasefront_core::{Error, Result};
+
+fn naming(name: &str, refusal: Refusal) -> Error {
+    Error::invalid(match refusal {
+        Refusal::Unusable(reason) => format!("{name}: {reason}"),
+        Refusal::Unclear(question) => format!("{} Save it as UTF-8, with decimal points.", question.text),
+    })
+}
+
+/// Gives `take` the input itself, or each file in it if it is an archive.
+pub fn for_each_file(input: &dyn Input, take: &mut dyn FnMut(MemoryInput) -> Result<()>) -> Result<()> {
+    let mut taken = Ok(());
+    let walked = for_each_member(input, &mut |path, _, source| {
+        let bytes = source.load(0, MAX_WHOLE_FILE)?;
+        if bytes.len() as u64 == MAX_WHOLE_FILE {
+            return refuse(format!("It is over {} MB, which is the limit here.", MAX_WHOLE_FILE >> 20));
+        }
+        taken = take(MemoryInput::new(path, bytes));
+        Ok(taken.is_ok())
+    });
+    walked.map_err(|refusal| naming(input.name(), refusal))?;
+    taken
+}
+
+/// Runs a reader over the lines of `file`; `None` if it is not text. A row that cannot be read refuses the file.
+pub(crate) fn read_lines<T>(
+    file: &MemoryInput,
+    read: impl FnOnce(&mut Lines, &mut Reading) -> Outcome<Option<T>>,
+) -> Result<Option<T>> {
+    let (settings, head) = (ImportSettings::default(), &file.bytes[..file.bytes.len().min(crate::read::HEAD_BYTES)]);
+    if !text::is_text(head) {
+        return Ok(None);
+    }
+    let mut reading = Reading::new(&file.name, &settings);
+    let lines = Lines::new(text::decoded(&file.bytes[..], head, &settings)).map_err(Refusal::from);
+    let found =
+        lines.and_then(|mut lines| read(&mut lines, &mut reading)).and_then(|found| match reading.bad_rows.first() {
+            Some(row) => {
+                refuse(format!("{} Correct that line, or remove it.", row.replacen("is skipped", "cannot be read", 1)))
+            }
+            None => Ok(found),
+        });
+    found.map_err(|refusal| naming(&file.name, refusal))
+}
+
+/// `None` if the file is not a table of velocities by place.
+pub fn read_maps(file: &MemoryInput) -> Result<Option<MapFile>> {
+    read_lines(file, |lines, reading| {
+        map_table::find(lines.head()).map(|table| map_table::read(&table, lines, reading)).transpose()
+    })
+}

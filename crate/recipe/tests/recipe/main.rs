@@ -1,0 +1,7 @@
+//! Experiments and surveys, through the requests that the page makes.
+
+mod closeup;
+mod fieldwork;
+mod laboratory;
+mod project;
+mod support;
