@@ -6,8 +6,9 @@ import { whenShown } from "./frame/navigation";
 import { register, type Workspace } from "./frame/routing";
 import { resume } from "./maps/intake";
 import { maps } from "./maps/workspace";
+import { noise } from "./noise/workspace";
 
-const workspaces: [Workspace, ...Workspace[]] = [experiment, maps];
+const workspaces: [Workspace, ...Workspace[]] = [experiment, maps, noise];
 
 register(workspaces);
 whenShown(experiment.title, begin);

@@ -56,6 +56,8 @@ def write_msnoise() -> None:
             encoding = kind.__name__.upper()
             file = path(f"msnoise-{encoding}-{side}", f"{name}.MSEED", True)
             trace(kind).write(file, format="MSEED", encoding=encoding, byteorder=order, reclen=512)
+    for encoding in ("STEIM1", "STEIM2"):
+        trace(np.int32).write(path(f"msnoise-{encoding}", f"{name}.MSEED", True), format="MSEED", encoding=encoding)
 
 
 def write_noisepy() -> None:

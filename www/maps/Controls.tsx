@@ -1,3 +1,4 @@
+import type { NamedFile } from "../engine/protocol";
 import { GeneralSettingsFields, MapSettingsFields, MeasureSettingsFields } from "../generated/settings";
 import { Settings } from "../setting/Settings";
 import { formatBytes, formatCount, formatNumber } from "../ui/format";
@@ -12,9 +13,9 @@ import { files, finished, hasData, review, survey } from "./state";
 
 const MOST_LISTED = 5;
 
-function FileList() {
+export function FileList({ files, onRemove }: { files: NamedFile[]; onRemove: (name: string) => void }) {
   const entries = new Map<string, { count: number; bytes: number }>();
-  for (const { path, file } of files.value) {
+  for (const { path, file } of files) {
     const [name = path] = path.split("/");
     const { count = 0, bytes = 0 } = entries.get(name) ?? {};
     entries.set(name, { count: count + 1, bytes: bytes + file.size });
@@ -25,7 +26,7 @@ function FileList() {
         <li key={name}>
           <span title={name}>{name}</span>
           <small>{count > 1 ? formatCount(count, "file") : formatBytes(bytes)}</small>
-          <button class="tool" aria-label={`Remove ${name}`} onClick={() => void removeFiles(name)}>
+          <button class="tool" aria-label={`Remove ${name}`} onClick={() => onRemove(name)}>
             ✕
           </button>
         </li>
@@ -44,7 +45,7 @@ const KEPT = {
 function Data() {
   return (
     <Section title="Data" open>
-      <FileList />
+      <FileList files={files.value} onRemove={(name) => void removeFiles(name)} />
       <p class="aside" data-kept={storage.value?.kept}>
         {!hasData.value && "No files yet."}
         {hasData.value && files.value.length === 0 && "Measurements without their files. "}

@@ -81,7 +81,7 @@ function SkippedGroup({ group }: { group: Skipped[] }) {
   );
 }
 
-function SkippedList({ found: { skipped, report } }: { found: Review }) {
+export function SkippedList({ found: { skipped, report } }: { found: Pick<Review, "skipped" | "report"> }) {
   const unlisted = report.skipped_total - skipped.flat().length;
   return (
     <section class="card" aria-label="Skipped">

@@ -108,6 +108,14 @@ export const tryExample = () =>
     return runNow(signal);
   });
 
+/** Maps a zip of correlations that the page has made, in place of the present work. */
+export const openCorrelations = (zip: File) =>
+  begin(async (signal) => {
+    state.expectedFiles.value = [];
+    await startFrom([{ path: zip.name, file: zip }], {});
+    return runNow(signal);
+  });
+
 /** The present work gives way only once the project has been read whole. */
 async function openProject(project: NamedFile, signal: AbortSignal): Promise<string | undefined> {
   state.arriving.value = [state.task({ action: "clear" }), { files: [project] }];

@@ -95,7 +95,7 @@ export const sendToMaps = () =>
   engine.together(async (signal) => {
     const file = await fetchFile("downloadStack", signal);
     if (!file) return undefined;
-    const opened = openCorrelations(file, signal);
+    void openCorrelations(file);
     showWorkspace("Maps");
-    return opened;
+    return undefined;
   });

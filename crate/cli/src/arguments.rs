@@ -26,13 +26,14 @@ pub fn command() -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands([measure(), map(), synth(), run()])
+        .subcommands(crate::noise::commands())
 }
 
-fn path(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
+pub fn path(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
     Arg::new(name).value_name(placeholder).help(help).value_parser(value_parser!(PathBuf))
 }
 
-fn out(placeholder: &'static str, help: &'static str) -> Arg {
+pub fn out(placeholder: &'static str, help: &'static str) -> Arg {
     path("out", placeholder, help).long("out").required(true)
 }
 
@@ -69,7 +70,7 @@ fn pairs(text: &str) -> Result<serde_json::Value, &'static str> {
     listed.map(pair).collect::<Option<_>>().ok_or("join each pair's two names with a colon, as in FD01:FD16")
 }
 
-fn max_memory() -> Arg {
+pub fn max_memory() -> Arg {
     let bytes = |text: &str| {
         let gigabytes = text.parse::<f64>().ok().filter(|&gigabytes| gigabytes > 0.0);
         gigabytes.map(|gigabytes| gigabytes * 1e9).ok_or("give a positive number, such as 8")

@@ -148,6 +148,10 @@ pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
             let look = |probe| magnifier.inspect(mapping, Origin::Simulation(truth), probe, terminal);
             write_closeups(out, probes(arguments, mapping)?, look, terminal)
         }
+        Job::Noise(campaign) => {
+            let folder = path(arguments, "data").map_or(files::folder_of(file), PathBuf::as_path);
+            crate::noise::run(&campaign, folder, arguments, terminal)
+        }
         Job::Maps(survey) => {
             let folder = path(arguments, "data").map_or(files::folder_of(file), PathBuf::as_path);
             let mut fieldwork = open_recorded(&survey, folder, arguments, terminal)?;

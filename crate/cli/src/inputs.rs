@@ -55,8 +55,8 @@ fn overridden(base: &Survey, arguments: &ArgMatches) -> Result<Survey> {
     })
 }
 
-/// Reads a recipe's files from `folder`, once their checksums are found to be right.
-pub fn open_recorded(survey: &Survey, folder: &Path, arguments: &ArgMatches, terminal: &Terminal) -> Result<Fieldwork> {
+/// A recipe's files in `folder`, once their checksums are found to be right.
+pub fn recorded_files(records: &[FileRecord], folder: &Path, terminal: &Terminal) -> Result<Vec<Box<dyn Input>>> {
     let open = |record: &FileRecord| {
         let path = folder.join(&record.name);
         if !path.exists() {
@@ -70,7 +70,11 @@ pub fn open_recorded(survey: &Survey, folder: &Path, arguments: &ArgMatches, ter
         record.verify(&file, terminal)?;
         Ok(boxed(file))
     };
-    let mut fieldwork = fieldwork(survey.files.iter().map(open).collect::<Result<_>>()?, None, arguments);
+    records.iter().map(open).collect()
+}
+
+pub fn open_recorded(survey: &Survey, folder: &Path, arguments: &ArgMatches, terminal: &Terminal) -> Result<Fieldwork> {
+    let mut fieldwork = fieldwork(recorded_files(&survey.files, folder, terminal)?, None, arguments);
     review(&mut fieldwork, survey, terminal)?;
     Ok(fieldwork)
 }

@@ -7,6 +7,7 @@ mod flags;
 mod inputs;
 #[cfg(test)]
 mod manual;
+mod noise;
 mod terminal;
 
 use std::process::ExitCode;
@@ -18,6 +19,9 @@ fn main() -> ExitCode {
         Some(("measure", arguments)) => commands::measure(arguments, &terminal),
         Some(("map", arguments)) => commands::map(arguments, &terminal),
         Some(("synth", arguments)) => commands::synth(arguments, &terminal),
+        Some(("correlate", arguments)) => noise::correlate(arguments, &terminal),
+        Some(("noise", arguments)) => noise::noise(arguments, &terminal),
+        Some(("synth-noise", arguments)) => noise::synthesise(arguments),
         Some(("run", arguments)) => commands::run(arguments, &terminal),
         _ => unreachable!("clap requires one of the commands"),
     };

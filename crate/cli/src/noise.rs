@@ -20,8 +20,15 @@ use std::path::{Path, PathBuf};
 fn reading_records(name: &'static str) -> Command {
     let for_tables = ["coordinate_units", "text_encoding", "decimal_mark"];
     Command::new(name)
-        .arg(path("inputs", "INPUT", "Continuous records and station tables: files, folders and archives").num_args(1..).required(true))
-        .arg(path("stations", "FILE", "A station table, which overrides the coordinates in other files").long("stations"))
+        .arg(
+            path("inputs", "INPUT", "Continuous records and station tables: files, folders and archives")
+                .num_args(1..)
+                .required(true),
+        )
+        .arg(
+            path("stations", "FILE", "A station table, which overrides the coordinates in other files")
+                .long("stations"),
+        )
         .args(flags::<ImportSettings>("Reading files").filter(move |flag| for_tables.contains(&flag.get_id().as_str())))
         .args(flags::<SensorSettings>("Sensors"))
         .args(flags::<BeamSettings>("Beam"))
@@ -34,7 +41,10 @@ pub fn commands() -> [Command; 3] {
             .after_help("Example:\n  phasefront correlate records --max-lag 30 --out correlations")
             .args(flags::<CorrelateSettings>("Correlating"))
             .arg(max_memory())
-            .arg(path("results", "DIR", "Also write the figures of the noise and of the stacks to this folder").long("results"))
+            .arg(
+                path("results", "DIR", "Also write the figures of the noise and of the stacks to this folder")
+                    .long("results"),
+            )
             .arg(out("DIR", "The folder for A_B.ZZ.sac and so on; sub-stacks go beside it, in DIR-substacks")),
         reading_records("noise")
             .about("Draw the timeline, spectra and beams of continuous records")
@@ -92,7 +102,9 @@ fn characterise(observatory: &mut Observatory, campaign: &Campaign, terminal: &T
     let spectra = observatory.spectra(campaign, &NoiseFocus::default(), terminal)?.view;
     let beam = match observatory.beams(campaign, &NoiseFocus::default(), terminal) {
         Ok(beam) => beam.view,
-        Err(error) if campaign.beam == BeamSettings::default() => View { warnings: vec![error.to_string()], ..View::default() },
+        Err(error) if campaign.beam == BeamSettings::default() => {
+            View { warnings: vec![error.to_string()], ..View::default() }
+        }
         Err(error) => return Err(error),
     };
     terminal.warn(&beam.warnings);
@@ -101,11 +113,17 @@ fn characterise(observatory: &mut Observatory, campaign: &Campaign, terminal: &T
 }
 
 /// Correlates, and writes the stack into the first folder and any sub-stacks into the second.
-fn write_stacks(observatory: &mut Observatory, campaign: &Campaign, folders: [&Path; 2], terminal: &Terminal) -> Result<View> {
+fn write_stacks(
+    observatory: &mut Observatory,
+    campaign: &Campaign,
+    folders: [&Path; 2],
+    terminal: &Terminal,
+) -> Result<View> {
     let view = observatory.stacks(campaign, &NoiseFocus::default(), terminal)?.view;
     let (stations, correlations) = observatory.correlate(campaign, terminal)?;
     terminal.warn(&view.warnings);
-    let choices: Vec<_> = view.choices.0.iter().map(|choice| format!("`{}` {}", choice.setting, choice.value)).collect();
+    let choices: Vec<_> =
+        view.choices.0.iter().map(|choice| format!("`{}` {}", choice.setting, choice.value)).collect();
     terminal.say(&format!("note: Used {}.", choices.join(" ")));
     view.panels.iter().filter(|panel| panel.id == "windows").for_each(|panel| terminal.say(&panel.summary));
 
@@ -119,13 +137,16 @@ fn write_stacks(observatory: &mut Observatory, campaign: &Campaign, folders: [&P
         let entries = std::fs::read_dir(&folder).into_iter().flatten().flatten();
         let mut earlier: HashSet<String> = entries.map(|entry| entry.file_name().to_string_lossy().into()).collect();
         for (number, file) in correlation_files(stations, correlations, part).enumerate() {
-            terminal.report("Writing the files", number as f64 / (plan.pairs().len() * plan.components().len()) as f64)?;
+            terminal
+                .report("Writing the files", number as f64 / (plan.pairs().len() * plan.components().len()) as f64)?;
             earlier.remove(&file.name);
             files::write(&folder.join(&file.name), file)?;
         }
         if let Some(name) = earlier.iter().filter(|name| name.ends_with(".sac")).min() {
             let folder = folder.display();
-            terminal.say(&format!("warning: {folder} also holds older files, such as {name}. Remove them before you map it."));
+            terminal.say(&format!(
+                "warning: {folder} also holds older files, such as {name}. Remove them before you map it."
+            ));
         }
     }
     let components: Vec<String> = plan.components().iter().map(ToString::to_string).collect();
@@ -143,7 +164,8 @@ pub fn correlate(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let (out, results) = (out_folder(arguments)?, folder(arguments, "results")?);
     // Beside the stack and not in it, where they would be read as more correlations of the same pairs.
     let named = if out.file_name().is_some() { Ok(out.components().collect()) } else { out.canonicalize() };
-    let mut beside = named.map_err(|error| Error::invalid(format!("{}: {error}. Check `out`.", out.display())))?.into_os_string();
+    let mut beside =
+        named.map_err(|error| Error::invalid(format!("{}: {error}. Check `out`.", out.display())))?.into_os_string();
     beside.push("-substacks");
     let mut views = vec![review(&mut observatory, &campaign, terminal)?];
     views.push(write_stacks(&mut observatory, &campaign, [out, Path::new(&beside)], terminal)?);
@@ -167,10 +189,16 @@ pub fn synthesise(arguments: &ArgMatches) -> Result<()> {
 
 /// A recipe, whose files are in `data`.
 pub fn run(campaign: &Campaign, data: &Path, arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let mut observatory = Observatory::new(recorded_files(&campaign.files, data, terminal)?, None, memory_limit(arguments));
+    let mut observatory =
+        Observatory::new(recorded_files(&campaign.files, data, terminal)?, None, memory_limit(arguments));
     let out = out_folder(arguments)?;
     let mut views = vec![review(&mut observatory, campaign, terminal)?];
-    views.push(write_stacks(&mut observatory, campaign, [&out.join("correlations"), &out.join("substacks")], terminal)?);
+    views.push(write_stacks(
+        &mut observatory,
+        campaign,
+        [&out.join("correlations"), &out.join("substacks")],
+        terminal,
+    )?);
     views.extend(characterise(&mut observatory, campaign, terminal)?);
     files::write_into(out, result_files(&views))
 }

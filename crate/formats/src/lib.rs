@@ -12,6 +12,7 @@ pub mod limits;
 #[cfg(not(target_arch = "wasm32"))]
 mod native;
 mod read;
+mod records;
 mod report;
 mod sac_header;
 mod segy_header;
@@ -26,10 +27,11 @@ pub use input::{Input, MemoryInput, ReadSeek, sha256};
 #[cfg(not(target_arch = "wasm32"))]
 pub use native::FileInput;
 pub use read::MapFile;
+pub use records::{RecordFiles, RecordIndex, index_records, utc};
 pub use report::{Assumption, Count, ImportReport, Question, Skipped};
 pub use settings::{CoordinateUnits, DecimalMark, ImportSettings, VelocityKind, VelocityUnit, Wave, ZeroLag};
 pub use small_files::{for_each_file, read_maps};
 pub use write::{
     ExtraColumn, Levels, SegyWriter, VolumeLayer, ZipWriter, write_curves_csv, write_geotiff, write_map_csv,
-    write_netcdf, write_picks_csv, write_sac, write_stations_csv, write_volume_netcdf,
+    write_netcdf, write_picks_csv, write_sac, write_sac_record, write_stations_csv, write_volume_netcdf,
 };

@@ -22,3 +22,5 @@ pub const MAX_PERIODS: usize = 2_000;
 pub const MAX_SITES: usize = 500_000;
 /// Bytes in a line of text.
 pub const MAX_LINE: usize = 1 << 16;
+/// Bytes of continuous records in zip and gzip files, which cannot be read by time and so are held.
+pub const MAX_UNPACKED_RECORDS: u64 = 1 << 30;

@@ -1,5 +1,6 @@
 //! What an import found, for the user to review.
 
+use phasefront_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -72,6 +73,25 @@ impl Question {
 }
 
 impl ImportReport {
+    /// Fails, saying why, if a question is open or `is_met` is false. `what` is the plural of what is needed.
+    pub fn require(&self, is_met: bool, what: &str) -> Result<()> {
+        if let Some(question) = self.questions.first() {
+            let flag = question.setting.replace('_', "-");
+            let value = if question.options.is_empty() { "NUMBER".into() } else { question.options.join("|") };
+            return Err(Error::invalid(format!("{} Answer with --{flag} {value}.", question.text)));
+        }
+        if is_met {
+            return Ok(());
+        }
+        let mut message = format!("There are no usable {what}.");
+        message.extend(self.skipped.iter().take(3).map(|skipped| format!(" {}: {}", skipped.file, skipped.reason)));
+        if self.skipped_total > 3 {
+            message += &format!(" {} more were skipped.", self.skipped_total - 3);
+        }
+        message.extend(self.left_out.iter().map(|reason| format!(" Left out: {} {}.", reason.count, reason.name)));
+        Err(Error::invalid(message))
+    }
+
     pub(crate) fn assume(&mut self, text: &str, setting: Option<&str>) {
         if self.assumptions.len() < MAX_SENTENCES && self.assumptions.iter().all(|known| known.text != text) {
             self.assumptions.push(Assumption { text: text.into(), setting: setting.map(Into::into) });

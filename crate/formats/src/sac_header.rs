@@ -22,6 +22,8 @@ pub const EVLO: usize = 36;
 pub const EVDP: usize = 38;
 pub const MAG: usize = 39;
 pub const DIST: usize = 50;
+pub const CMPAZ: usize = 57;
+pub const CMPINC: usize = 58;
 
 // Among the integers.
 pub const NZYEAR: usize = 0;
@@ -33,4 +35,6 @@ pub const LEVEN: usize = 35;
 // Bytes of the text.
 pub const KSTNM: Range<usize> = 0..8;
 pub const KEVNM: Range<usize> = 8..24;
+pub const KHOLE: Range<usize> = 24..32;
 pub const KCMPNM: Range<usize> = 160..168;
+pub const KNETWK: Range<usize> = 168..176;

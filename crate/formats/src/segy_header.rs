@@ -26,6 +26,8 @@ pub const COORDINATE_UNITS: usize = 88;
 pub const DELAY: usize = 108;
 pub const SAMPLE_COUNT: usize = 114;
 pub const INTERVAL: usize = 116;
+/// The year, its day, the hour, the minute and the second.
+pub const DATE: usize = 156;
 pub const TIME_SCALAR: usize = 214;
 
 pub const IEEE_FLOAT: u16 = 5;

@@ -9,6 +9,7 @@ mod figures;
 mod link;
 pub mod mapping;
 pub mod maps;
+pub mod noise;
 mod protocol;
 mod recipe;
 mod report;

@@ -3,6 +3,7 @@
 use crate::closeup::Closeup;
 use crate::experiment::{Experiment, ExperimentRequest, StationEntry};
 use crate::maps::{Inspection, MapsRequest, Review, Survey};
+use crate::noise::{NoiseRequest, NoiseView};
 use crate::{Recipe, View};
 use phasefront_core::Monitor;
 use schemars::JsonSchema;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 pub enum Request {
     Experiment(ExperimentRequest),
     Maps(MapsRequest),
+    Noise(NoiseRequest),
     /// Replies with the workspace that the files on the shelf `arrivals` are for.
     Sort,
     /// Checks the text of a recipe file and replies with the recipe.
@@ -36,6 +38,7 @@ pub enum Reply {
     Download(Download),
     Import(Box<Review>),
     Quality(Box<Inspection>),
+    Noise(Box<NoiseView>),
     /// `is_new` if the picks are not those that the session held before.
     Measured {
         is_new: bool,

@@ -3,6 +3,7 @@
 use crate::Output;
 use crate::experiment::Experiment;
 use crate::maps::Survey;
+use crate::noise::Campaign;
 use phasefront_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,7 @@ const VERSION: u32 = 1;
 pub enum Job {
     Experiment(Experiment),
     Maps(Survey),
+    Noise(Campaign),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -71,7 +71,8 @@ impl Array {
         let (mut image, mut perfect) = (vec![0.0; SIDE * SIDE], 0.0);
         for (frequency, windows) in self.frequencies.iter().zip(snapshots) {
             let turns = |metres: f64| {
-                let turns: [_; SIDE] = std::array::from_fn(|step| libm::sincosf((-TAU * frequency * slownesses[step] * metres) as f32));
+                let turns: [_; SIDE] =
+                    std::array::from_fn(|step| libm::sincosf((-TAU * frequency * slownesses[step] * metres) as f32));
                 (turns.map(|turn| turn.1), turns.map(|turn| turn.0))
             };
             let phases: Vec<_> = self.offsets.iter().map(|offset| (turns(offset.x), turns(offset.y))).collect();
@@ -112,13 +113,15 @@ fn mean_image(images: &[Vec<f32>]) -> Vec<f32> {
 /// The stations to use, and where each stands from their middle, on the ground.
 fn patch(inventory: &Inventory, sensor: Sensor) -> (Vec<u32>, Vec<Point>) {
     let (stations, mut chosen) = (&inventory.stations, inventory.stations_with(sensor));
-    let middle_of = |some: &[u32]| Bounds::around(&some.iter().map(|&one| stations.position(one)).collect::<Vec<_>>()).centre();
+    let middle_of =
+        |some: &[u32]| Bounds::around(&some.iter().map(|&one| stations.position(one)).collect::<Vec<_>>()).centre();
     let middle = middle_of(&chosen);
     chosen.sort_by(|&a, &b| stations.position(a).distance(middle).total_cmp(&stations.position(b).distance(middle)));
     chosen.truncate(MOST_STATIONS);
     let middle = middle_of(&chosen);
     let north = stations.frame().azimuth(middle, Point::new(0.0, 1.0));
-    let offset = |&station: &u32| (stations.position(station) - middle).rotated(north) * (1.0 / stations.frame().scale(middle));
+    let offset =
+        |&station: &u32| (stations.position(station) - middle).rotated(north) * (1.0 / stations.frame().scale(middle));
     let offsets = chosen.iter().map(offset).collect();
     (chosen, offsets)
 }
@@ -136,7 +139,9 @@ fn snapshots(
     let work = |station: u32, traces: [Trace; 4], spectra: &mut Vec<Complex32>| {
         let recorded = (&channels[station as usize], &traces);
         let (mut history, mut scratch) = (History::default(), Scratch::default());
-        for window in conditioner.series(recorded, sensor, span.start, windows * processing.window).chunks(processing.window) {
+        for window in
+            conditioner.series(recorded, sensor, span.start, windows * processing.window).chunks(processing.window)
+        {
             let is_usable = conditioner.transform(window, sensor, &mut history, &mut scratch).is_ok();
             spectra.extend(bins.iter().map(|&bin| if is_usable { scratch.at(bin)[0] } else { Complex32::ZERO }));
         }
@@ -150,13 +155,28 @@ fn snapshots(
 
 impl Beams {
     /// The frequency (Hz) that `settings` ask for, or else the strongest.
-    pub fn choose_frequency(inventory: &Inventory, spectra: &Spectra, settings: &BeamSettings, choices: &mut Choices) -> f64 {
+    pub fn choose_frequency(
+        inventory: &Inventory,
+        spectra: &Spectra,
+        settings: &BeamSettings,
+        choices: &mut Choices,
+    ) -> f64 {
         let [lowest, highest] = likely_band(inventory, inventory.stations.bounds().size().length());
         let strongest = spectra.strongest(inventory.main_sensor(), [lowest, highest / FLANK]).unwrap_or(highest / 2.0);
-        choices.choose("beam_frequency", settings.beam_frequency, to_digits(strongest, 2), "where the noise is strongest")
+        choices.choose(
+            "beam_frequency",
+            settings.beam_frequency,
+            to_digits(strongest, 2),
+            "where the noise is strongest",
+        )
     }
 
-    pub fn steer(records: &dyn Records, spectra: &Spectra, settings: &BeamSettings, monitor: &dyn Monitor) -> Result<Self> {
+    pub fn steer(
+        records: &dyn Records,
+        spectra: &Spectra,
+        settings: &BeamSettings,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
         let (inventory, mut choices) = (records.inventory(), Choices::default());
         let frequency = Self::choose_frequency(inventory, spectra, settings, &mut choices);
         let sensor = inventory.main_sensor();
@@ -177,9 +197,12 @@ impl Beams {
         let longest = spans.iter().map(Span::length).fold(0.0, f64::max);
         let duration = (4.0 * aperture * widest).max(50.0 / frequency).min(longest);
         if duration < 5.0 / frequency {
-            return Err(Error::invalid(format!("The records are too short for a beam at {frequency} Hz. Raise `beam_frequency`.")));
+            return Err(Error::invalid(format!(
+                "The records are too short for a beam at {frequency} Hz. Raise `beam_frequency`."
+            )));
         }
-        let windows = ((total_length(&spans) / TIMES as f64).min(longest) / duration).clamp(1.0, WINDOWS as f64).floor();
+        let windows =
+            ((total_length(&spans) / TIMES as f64).min(longest) / duration).clamp(1.0, WINDOWS as f64).floor();
         check_window(inventory, windows * duration, interval, "Raise `beam_frequency`, or lower `beam_slowness`")?;
         let window = (duration / interval) as usize;
         // Whitened, so that no station and no moment outweighs the rest.
@@ -200,27 +223,46 @@ impl Beams {
         let times = spread(&spans, windows * conditioner.processing.duration(), TIMES);
         let reading = Share::new(monitor, 0.0, 0.5);
         let read = |(number, &span): (usize, &Span)| {
-            snapshots(records, (&stations, sensor), (&conditioner, &bins), span, &Share::step(&reading, number, times.len()))
+            snapshots(
+                records,
+                (&stations, sensor),
+                (&conditioner, &bins),
+                span,
+                &Share::step(&reading, number, times.len()),
+            )
         };
         let all = times.iter().enumerate().map(read).collect::<Result<Vec<_>>>()?;
 
         let array = Array { offsets, frequencies: bins.iter().map(|&bin| bin as f64 * bin_width).collect() };
         let mut largest = widest;
         if settings.beam_slowness.is_none() {
-            let few: Vec<Snapshots> = all.iter().map(|time| time.iter().map(|at| at.iter().take(2).cloned().collect()).collect()).collect();
+            let few: Vec<Snapshots> =
+                all.iter().map(|time| time.iter().map(|at| at.iter().take(2).cloned().collect()).collect()).collect();
             let images = array.images(&few, &grid(widest), &Share::new(monitor, 0.5, 0.6))?;
             let peak = peak(&mean_image(&images), &grid(widest)).ok_or_else(too_few)?;
             largest = (1.6 * peak.slowness.length()).max(6.0 * width).min(widest);
         }
         let reason = "to hold the strongest waves";
-        let largest = choices.choose("beam_slowness", settings.beam_slowness, to_digits(1e3 * largest, 2), reason) / 1e3;
+        let largest =
+            choices.choose("beam_slowness", settings.beam_slowness, to_digits(1e3 * largest, 2), reason) / 1e3;
         let slownesses = grid(largest);
         let images = array.images(&all, &slownesses, &Share::new(monitor, 0.6, 1.0))?;
         let mean = Some(mean_image(&images)).filter(|mean| mean[0].is_finite()).ok_or_else(too_few)?;
         let response = array.steer(&vec![vec![vec![Complex32::ONE; stations.len()]]; bins.len()], &slownesses);
         let coarse = "The beam is narrower than the steps of its grid, which may miss waves. Lower `beam_slowness`.";
         let warnings = if largest / STEPS as f64 > width { vec![coarse.into()] } else { Vec::new() };
-        Ok(Self { sensor, station_count: stations.len(), frequency, slownesses, times, images, mean, response, choices, warnings })
+        Ok(Self {
+            sensor,
+            station_count: stations.len(),
+            frequency,
+            slownesses,
+            times,
+            images,
+            mean,
+            response,
+            choices,
+            warnings,
+        })
     }
 
     /// The strongest cell; `None` for a time without data.
@@ -237,7 +279,9 @@ impl Beams {
         }
         let [column, row] = [east, north].map(|place| (place as usize).min(SIDE - 2));
         let between = |a: f64, b: f64, fraction: f64| a + (b - a) * fraction;
-        let along = |row: usize| between(image[row * SIDE + column].into(), image[row * SIDE + column + 1].into(), east - column as f64);
+        let along = |row: usize| {
+            between(image[row * SIDE + column].into(), image[row * SIDE + column + 1].into(), east - column as f64)
+        };
         between(along(row), along(row + 1), north - row as f64)
     }
 

@@ -142,7 +142,8 @@ impl Conditioner {
             return resampled(sensor.slots().start).map(Complex32::from).collect();
         };
         // Each channel is the motion's projection on its own azimuth; these vectors undo the two projections.
-        let [(sin_a, cos_a), (sin_b, cos_b)] = [first, second].map(|channel| libm::sincos(channel.azimuth.to_radians()));
+        let [(sin_a, cos_a), (sin_b, cos_b)] =
+            [first, second].map(|channel| libm::sincos(channel.azimuth.to_radians()));
         let determinant = cos_a * sin_b - sin_a * cos_b;
         let [along_first, along_second] = [(sin_b, -cos_b), (-sin_a, cos_a)]
             .map(|(north, east)| Complex32::new((north / determinant) as f32, (east / determinant) as f32));
@@ -160,7 +161,8 @@ impl Conditioner {
         let Processing { padded, normalisation, burst_limit, .. } = self.processing;
         self.prepare(window, scratch)?;
         let Scratch { spectrum, signal, transform, sums, taper } = scratch;
-        transform.resize(self.forward.get_inplace_scratch_len().max(self.inverse.get_inplace_scratch_len()), 0.0.into());
+        transform
+            .resize(self.forward.get_inplace_scratch_len().max(self.inverse.get_inplace_scratch_len()), 0.0.into());
         self.forward.process_with_scratch(spectrum, transform);
         if let Some(corrections) = self.corrections.as_ref().filter(|_| sensor != Sensor::Pressure) {
             for (bin, correction) in self.processing.bins().zip(corrections) {
@@ -186,7 +188,11 @@ impl Conditioner {
             self.whiten(spectrum, width, weight.sqrt(), sums);
         }
         self.band_pass(spectrum, 1.0);
-        if spectrum[self.processing.bins()].iter().all(|value| value.is_finite()) { Ok(weight) } else { Err(Rejection::Burst) }
+        if spectrum[self.processing.bins()].iter().all(|value| value.is_finite()) {
+            Ok(weight)
+        } else {
+            Err(Rejection::Burst)
+        }
     }
 
     /// Detrends and tapers each stretch without a gap.

@@ -72,7 +72,12 @@ impl Plan {
             pairs.into_iter().step_by(step)
         };
         let Layout { lags, interval, .. } = self.layout;
-        Layout { pairs: some(own).chain(some(others)).collect(), components: vec![self.components()[0]], lags, interval }
+        Layout {
+            pairs: some(own).chain(some(others)).collect(),
+            components: vec![self.components()[0]],
+            lags,
+            interval,
+        }
     }
 
     /// Where the fetch that starts with window `first` ends, at `limit` at the latest.
@@ -178,7 +183,8 @@ pub fn correlate(
                 let part = |window: usize| reading * (window - first) as f64 / (end - first) as f64;
                 let share = Share::new(&progress, part(fetched.start), part(fetched.end));
                 let starts = &plan.starts[fetched.clone()];
-                let fetch = Fetch { inventory, conditioner: &conditioner, sensors: &plan.sensors, starts, place: next - first };
+                let fetch =
+                    Fetch { inventory, conditioner: &conditioner, sensors: &plan.sensors, starts, place: next - first };
                 let wanted = (&plan.sensors[..], conditioner.needs(starts[0], fetch.length()));
                 let work = |number, traces, station: &mut Station| fetch.transform(number, &traces, station);
                 each_station(records, wanted, &mut stations, (&share, "Correlating"), &work)?;

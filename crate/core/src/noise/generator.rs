@@ -7,7 +7,7 @@ use super::records::{Channel, Inventory, Parcel, Records, Sensor, Span, Trace};
 use super::settings::ExampleSettings;
 use crate::Result;
 use crate::random::Random;
-use crate::survey::{Point, Stations};
+use crate::survey::{Point, Stations, Wave};
 use phasefront_fft::num_complex::Complex32;
 use phasefront_fft::{ComplexToReal, plan_real_inverse};
 use std::cell::RefCell;
@@ -29,7 +29,9 @@ const SPACING: f64 = 300.0;
 const SENSOR_NOISE: f32 = 0.5;
 
 pub struct Mode {
-    pub name: &'static str,
+    pub wave: Wave,
+    /// 0 is the fundamental.
+    pub number: u32,
     /// The phase velocity (m/s) is `velocity` x (period / 1 s)^`exponent`.
     pub velocity: f64,
     pub exponent: f64,
@@ -44,9 +46,9 @@ impl Mode {
 }
 
 pub const EXAMPLE_MODES: [Mode; 3] = [
-    Mode { name: "Rayleigh fundamental", velocity: 450.0, exponent: 0.3, motion: [1.0, 0.5, 0.0] },
-    Mode { name: "Rayleigh overtone", velocity: 750.0, exponent: 0.3, motion: [0.15, -0.8, 0.0] },
-    Mode { name: "Love", velocity: 520.0, exponent: 0.15, motion: [0.0, 0.0, 0.9] },
+    Mode { wave: Wave::Rayleigh, number: 0, velocity: 450.0, exponent: 0.3, motion: [1.0, 0.5, 0.0] },
+    Mode { wave: Wave::Rayleigh, number: 1, velocity: 750.0, exponent: 0.3, motion: [0.15, -0.8, 0.0] },
+    Mode { wave: Wave::Love, number: 0, velocity: 520.0, exponent: 0.15, motion: [0.0, 0.0, 0.9] },
 ];
 
 struct PlaneWave {
@@ -76,7 +78,8 @@ impl Generator {
         let (count, mut random) = (settings.recorders, Random::new(0, 0));
         let side = f64::from(count).sqrt().ceil() as u32;
         let mut coordinate = |index: u32| (SPACING * (f64::from(index) + 0.6 * (random.uniform() - 0.5))).round();
-        let station = |index: u32| (format!("N{:03}", index + 1), Point::new(coordinate(index % side), coordinate(index / side)));
+        let station =
+            |index: u32| (format!("N{:03}", index + 1), Point::new(coordinate(index % side), coordinate(index / side)));
         let stations = Stations::local((0..count).map(station).collect())?;
         let channels = |station: u32| {
             // Each station starts between the samples of the others, as real ones do.
@@ -105,7 +108,8 @@ impl Generator {
         let mut random = Random::new(noise_seed.into(), number as u64 + 1);
         let mut wave = |mode: &Mode, amplitude: f32, wavenumber: f64| {
             let is_one_sided = 100.0 * random.uniform() < one_sided;
-            let from = if is_one_sided { source_azimuth + source_spread * random.normal() } else { 360.0 * random.uniform() };
+            let from =
+                if is_one_sided { source_azimuth + source_spread * random.normal() } else { 360.0 * random.uniform() };
             let forwards = Point::new(0.0, -1.0).rotated(from);
             let ([up, along, right], east, north) = (mode.motion, forwards.x as f32, forwards.y as f32);
             let motion = [(up, 0.0), (-right * east, along * north), (right * north, along * east)];
@@ -161,9 +165,13 @@ impl Records for Generator {
                 spectra_at(block, position, recorded.start - START, &mut spectra);
                 let mut random = Random::new(seed.into(), (u64::from(station) + 1) << 32 | number as u64);
                 for (spectrum, sums) in spectra.iter_mut().zip(&mut sums) {
-                    inverse.process_with_scratch(spectrum, &mut block_samples, &mut scratch).expect("the ends are zero");
+                    inverse
+                        .process_with_scratch(spectrum, &mut block_samples, &mut scratch)
+                        .expect("the ends are zero");
                     let sums = &mut sums[place * HOP..][..BLOCK];
-                    sums.iter_mut().zip(block_samples.iter().zip(&*window)).for_each(|(sum, (value, weight))| *sum += value * weight);
+                    sums.iter_mut()
+                        .zip(block_samples.iter().zip(&*window))
+                        .for_each(|(sum, (value, weight))| *sum += value * weight);
                     sums[HOP..].iter_mut().for_each(|sum| *sum += SENSOR_NOISE * (random.uniform() as f32 - 0.5));
                 }
             }

@@ -140,7 +140,8 @@ impl Plan {
         let room = settings.window_length.unwrap_or(longest_span);
         let automatic = round_number(crossing_time(longest).min(room / 4.0));
         let lag = choices.choose("max_lag", settings.max_lag, automatic, "time for slow waves to cross the array");
-        let automatic = round_number((15.0 * lag).max(30.0 / lowest)).min(to_digits(0.95 * longest_span.max(shared / 8.0), 2));
+        let automatic =
+            round_number((15.0 * lag).max(30.0 / lowest)).min(to_digits(0.95 * longest_span.max(shared / 8.0), 2));
         let reason = "long beside the lag and the periods, within what was recorded";
         let window = choices.choose("window_length", settings.window_length, automatic, reason);
         fail_if(window < 2.0 * lag || window < 2.0 / lowest, || {
@@ -166,7 +167,9 @@ impl Plan {
             geophone,
         };
         let step = (samples as f64 * (1.0 - settings.window_overlap / 100.0)).ceil() * interval;
-        fail_if(shared / step > MAX_WINDOWS, || format!("There are over {MAX_WINDOWS} windows. Raise `window_length`."))?;
+        fail_if(shared / step > MAX_WINDOWS, || {
+            format!("There are over {MAX_WINDOWS} windows. Raise `window_length`.")
+        })?;
         let starts = window_starts(&spans, processing.duration(), step, processing.least_coverage);
         fail_if(starts.is_empty(), || {
             format!(
@@ -176,7 +179,10 @@ impl Plan {
         })?;
         let substacks = settings.substacks as usize;
         fail_if(substacks > starts.len(), || {
-            format!("{substacks} sub-stacks cannot be made of {} windows. Lower `substacks` or `window_length`.", starts.len())
+            format!(
+                "{substacks} sub-stacks cannot be made of {} windows. Lower `substacks` or `window_length`.",
+                starts.len()
+            )
         })?;
 
         let mut layout = Layout { pairs: Vec::new(), components, lags, interval };
@@ -216,6 +222,11 @@ impl Plan {
         &self.layout.components
     }
 
+    /// Samples in a correlation.
+    pub fn lag_count(&self) -> usize {
+        2 * self.layout.lags + 1
+    }
+
     pub fn window_count(&self) -> usize {
         self.starts.len()
     }
@@ -240,7 +251,12 @@ fn band(inventory: &Inventory, settings: &CorrelateSettings, longest: f64, choic
     Ok([lowest, highest])
 }
 
-fn warnings(inventory: &Inventory, settings: &CorrelateSettings, processing: &Processing, sensors: &[Sensor]) -> Vec<String> {
+fn warnings(
+    inventory: &Inventory,
+    settings: &CorrelateSettings,
+    processing: &Processing,
+    sensors: &[Sensor],
+) -> Vec<String> {
     let mut warnings = Vec::new();
     let culprit = match (settings.whiten, settings.normalisation != Normalisation::None) {
         (true, true) => Some("`whiten` and `normalisation` destroy"),
@@ -249,7 +265,9 @@ fn warnings(inventory: &Inventory, settings: &CorrelateSettings, processing: &Pr
         (false, false) => None,
     };
     warnings.extend(culprit.map(|culprit| {
-        format!("{culprit} the amplitudes that Helmholtz tomography needs. Map these correlations by the eikonal method.")
+        format!(
+            "{culprit} the amplitudes that Helmholtz tomography needs. Map these correlations by the eikonal method."
+        )
     }));
     let resampler = Resampler::new(processing.interval, processing.corners[3]);
     let is_slow = |station: &u32| {

@@ -48,7 +48,9 @@ impl Welch<'_> {
             let index = |time: f64| (((time - start) / interval).round() as usize).min(samples.len());
             let samples = &samples[index(span.start)..index(span.end)];
             let fitting = samples.len().min((1.001 * self.segment / interval) as usize);
-            let Some((transform, taper)) = self.plans.iter().rfind(|(_, taper)| taper.len() <= fitting) else { continue };
+            let Some((transform, taper)) = self.plans.iter().rfind(|(_, taper)| taper.len() <= fitting) else {
+                continue;
+            };
             let (length, duration) = (taper.len(), taper.len() as f64 * interval);
             // A Hann taper's mean square is 3/8, and negative frequencies double the rest.
             let scale = 2.0 * interval / (0.375 * length as f64);
@@ -63,9 +65,12 @@ impl Welch<'_> {
                 values.iter_mut().zip(taper).for_each(|(value, weight)| *value *= weight);
                 transform.process_with_scratch(&mut values, &mut scratch);
                 for (frequency, (sum, count)) in self.frequencies.iter().zip(&mut *sums) {
-                    let [first, last] = [1.0 / half_band, half_band].map(|edge| (edge * frequency * duration).round() as usize);
+                    let [first, last] =
+                        [1.0 / half_band, half_band].map(|edge| (edge * frequency * duration).round() as usize);
                     if first >= 2 && last < length / 2 {
-                        let powers = values[first..=last].iter().map(|value| f64::from(value.re).powi(2) + f64::from(value.im).powi(2));
+                        let powers = values[first..=last]
+                            .iter()
+                            .map(|value| f64::from(value.re).powi(2) + f64::from(value.im).powi(2));
                         *sum += scale * powers.sum::<f64>() / (last - first + 1) as f64;
                         *count += 1.0;
                     }
@@ -104,8 +109,10 @@ impl Spectra {
                     let mut sums = vec![(0.0, 0.0); frequencies.len()];
                     traces[sensor.slots()].iter().for_each(|trace| welch.add(trace, span, &mut sums));
                     let geophone = geophone.filter(|_| sensor != Sensor::Pressure);
-                    let gain = |frequency: f64| geophone.map_or(1.0, |geophone| geophone.response(frequency).norm_sqr());
-                    let means = sums.iter().zip(&frequencies).map(|((sum, count), &at)| (sum / count / gain(at)) as f32);
+                    let gain =
+                        |frequency: f64| geophone.map_or(1.0, |geophone| geophone.response(frequency).norm_sqr());
+                    let means =
+                        sums.iter().zip(&frequencies).map(|((sum, count), &at)| (sum / count / gain(at)) as f32);
                     densities[sensor as usize].extend(means);
                 }
             };
@@ -117,7 +124,8 @@ impl Spectra {
 
     /// A station's density at one time, or its mean over all; NaN if it has none.
     pub fn density(&self, station: u32, sensor: Sensor, time: Option<usize>, frequency: usize) -> f64 {
-        let over_time = self.densities[station as usize][sensor as usize].iter().skip(frequency).step_by(self.frequencies.len());
+        let over_time =
+            self.densities[station as usize][sensor as usize].iter().skip(frequency).step_by(self.frequencies.len());
         let chosen = over_time.skip(time.unwrap_or(0)).take(time.map_or(usize::MAX, |_| 1));
         let known = chosen.filter(|density| density.is_finite());
         let (sum, count) = known.fold((0.0, 0.0), |(sum, count), &density| (sum + f64::from(density), count + 1.0));

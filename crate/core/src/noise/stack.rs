@@ -225,7 +225,14 @@ impl<'a> Stacker<'a> {
         Ok(())
     }
 
-    fn add_tile(&self, batches: &[&Batch], windows: &Range<usize>, pairs: &[Pair], sums: &mut [Vec<f32>], room: &mut Room) {
+    fn add_tile(
+        &self,
+        batches: &[&Batch],
+        windows: &Range<usize>,
+        pairs: &[Pair],
+        sums: &mut [Vec<f32>],
+        room: &mut Room,
+    ) {
         let groups = self.bins.len().div_ceil(LANES);
         let ends = |pair: &Pair| [pair.source, pair.receiver].map(|station| batches[station as usize]);
         for group in 0..groups {

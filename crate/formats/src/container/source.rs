@@ -49,6 +49,11 @@ impl<'a> Source<'a> {
         self.bytes.can_seek()
     }
 
+    /// Its offset in what it is a part of.
+    pub fn start(&self) -> u64 {
+        self.start
+    }
+
     pub fn part(&self, offset: u64, size: u64) -> Self {
         Self { start: self.start.saturating_add(offset), position: 0, size: Some(size), ..*self }
     }

@@ -48,31 +48,12 @@ impl Catalog {
 
     /// Fails, saying why, if a question is open or there are neither correlations nor travel times.
     pub fn require_data(&self) -> Result<()> {
-        self.require(self.report.correlations + self.report.travel_times > 0, "correlations or travel times")
+        self.report.require(self.report.correlations + self.report.travel_times > 0, "correlations or travel times")
     }
 
     /// Fails, saying why, if a question is open or there are no stations.
     pub fn require_stations(&self) -> Result<()> {
-        self.require(!self.stations.is_empty(), "stations")
-    }
-
-    fn require(&self, is_met: bool, what: &str) -> Result<()> {
-        let report = &self.report;
-        if let Some(question) = report.questions.first() {
-            let flag = question.setting.replace('_', "-");
-            let value = if question.options.is_empty() { "NUMBER".into() } else { question.options.join("|") };
-            return Err(Error::invalid(format!("{} Answer with --{flag} {value}.", question.text)));
-        }
-        if is_met {
-            return Ok(());
-        }
-        let mut message = format!("There are no usable {what}.");
-        message.extend(report.skipped.iter().take(3).map(|skipped| format!(" {}: {}", skipped.file, skipped.reason)));
-        if report.skipped_total > 3 {
-            message += &format!(" {} more were skipped.", report.skipped_total - 3);
-        }
-        message.extend(report.left_out.iter().map(|reason| format!(" Left out: {} {}.", reason.count, reason.name)));
-        Err(Error::invalid(message))
+        self.report.require(!self.stations.is_empty(), "stations")
     }
 }
 

@@ -6,11 +6,13 @@ mod lags;
 mod locate;
 mod names;
 mod picks;
+mod place;
 mod scan;
 mod survey;
 mod walk;
 
 pub use catalog::{Catalog, Selection, fetch, stream};
+pub use place::place;
 pub use scan::scan;
 
 /// Where a correlation lies, and between which stations.

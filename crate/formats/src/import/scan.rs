@@ -61,21 +61,7 @@ fn scan_in_order(
     settings: &ImportSettings,
     monitor: &dyn Monitor,
 ) -> Result<Catalog> {
-    if let Some(label) =
-        settings.text_encoding.as_ref().filter(|label| encoding_rs::Encoding::for_label(label.as_bytes()).is_none())
-    {
-        return Err(Error::invalid(format!(
-            "{label} is not a known text encoding. Try windows-1252, windows-1251, gbk or shift_jis."
-        )));
-    }
-    let mut findings = Findings::default();
-    if let Some(table) = station_table {
-        let report = |_| monitor.report("Reading the stations", 0.0);
-        walk(&[table], settings, true, Goal::Everything(&mut Vec::new()), &report, &mut |pieces| {
-            findings.take(pieces)
-        })?;
-        findings = findings.into_named_table(table.name())?;
-    }
+    let mut findings = Findings::of_station_table(station_table, settings, monitor)?;
     let mut ends = Vec::new();
     let report = |fraction| monitor.report("Reading the files", 0.9 * fraction);
     walk(inputs, settings, false, Goal::Everything(&mut ends), &report, &mut |pieces| findings.take(pieces))?;
@@ -91,7 +77,31 @@ fn scan_in_order(
 }
 
 impl Findings {
-    fn take(&mut self, pieces: Vec<Decoded>) -> Result<()> {
+    /// What the table that the user named gives, if there is one.
+    pub fn of_station_table(
+        station_table: Option<&dyn Input>,
+        settings: &ImportSettings,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        if let Some(label) =
+            settings.text_encoding.as_ref().filter(|label| encoding_rs::Encoding::for_label(label.as_bytes()).is_none())
+        {
+            return Err(Error::invalid(format!(
+                "{label} is not a known text encoding. Try windows-1252, windows-1251, gbk or shift_jis."
+            )));
+        }
+        let mut findings = Self::default();
+        if let Some(table) = station_table {
+            let report = |_| monitor.report("Reading the stations", 0.0);
+            walk(&[table], settings, true, Goal::Everything(&mut Vec::new()), &report, &mut |pieces| {
+                findings.take(pieces)
+            })?;
+            findings = findings.into_named_table(table.name())?;
+        }
+        Ok(findings)
+    }
+
+    pub fn take(&mut self, pieces: Vec<Decoded>) -> Result<()> {
         for Decoded { file, first_slot, reading, body } in pieces {
             let path = reading.path;
             let document = match body {
@@ -141,7 +151,7 @@ impl Findings {
         Ok(())
     }
 
-    fn mention(&mut self, site: &Site, path: &str) -> Result<u32> {
+    pub fn mention(&mut self, site: &Site, path: &str) -> Result<u32> {
         let number = self.sites.number(site).map_err(|refusal| match refusal {
             Refusal::Unusable(reason) => Error::invalid(format!("{path}: {reason}")),
             Refusal::Unclear(question) => Error::invalid(question.text),

@@ -107,7 +107,7 @@ fn choose_component(findings: &mut Findings, settings: &ImportSettings) {
 }
 
 /// Chooses degrees or metres, by the tables if they serve, else by the majority, and reports the sites left unplaced.
-fn keep_one_frame(candidates: &[Station], numbers: &mut [Option<usize>], findings: &mut Findings) -> bool {
+pub fn keep_one_frame(candidates: &[Station], numbers: &mut [Option<usize>], findings: &mut Findings) -> bool {
     let mut used: Vec<&Station> = numbers.iter().flatten().map(|&number| &candidates[number]).collect();
     if used.is_empty() {
         used = candidates.iter().collect();
@@ -138,7 +138,7 @@ fn keep_one_frame(candidates: &[Station], numbers: &mut [Option<usize>], finding
 }
 
 /// A few stations on another continent, as a header with zeros for coordinates gives, must not stop the rest.
-fn drop_strays(candidates: &[Station], numbers: &mut [Option<usize>], findings: &mut Findings) {
+pub fn drop_strays(candidates: &[Station], numbers: &mut [Option<usize>], findings: &mut Findings) {
     const FURTHEST: f64 = 4.5e6;
     let places: Vec<[f64; 3]> =
         numbers.iter().flatten().map(|&number| candidates[number].position.in_space()).collect();
@@ -160,7 +160,7 @@ fn drop_strays(candidates: &[Station], numbers: &mut [Option<usize>], findings: 
     }
 }
 
-fn build<'a>(chosen: impl Iterator<Item = &'a Station>, geographic: bool) -> Result<Stations> {
+pub fn build<'a>(chosen: impl Iterator<Item = &'a Station>, geographic: bool) -> Result<Stations> {
     let mut chosen: Vec<&Station> = chosen.collect();
     chosen.sort_by_key(|station| &station.name);
     let (mut places, mut points) = (Vec::new(), Vec::new());

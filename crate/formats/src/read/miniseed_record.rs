@@ -53,7 +53,8 @@ impl Record {
 
     fn version_2(bytes: &[u8], order: Order) -> Option<Self> {
         let (mut layout, mut exact_rate, mut microseconds) = (None, None, 0);
-        let chain = std::iter::successors(Some(order.u16(bytes, 46)), |&at| Some(order.u16(bytes, usize::from(at) + 2)));
+        let chain =
+            std::iter::successors(Some(order.u16(bytes, 46)), |&at| Some(order.u16(bytes, usize::from(at) + 2)));
         for at in chain.take(16).take_while(|&at| at != 0).map(usize::from) {
             match order.u16(bytes, at) {
                 100 => exact_rate = Some(f64::from(order.f32(bytes, at + 4))),
@@ -162,11 +163,11 @@ fn checksum(record: &[u8]) -> u32 {
         let (mut table, mut step) = ([0; 256], 0);
         while step < 256 * 8 {
             let value = if step % 8 == 0 { step as u32 / 8 } else { table[step / 8] };
-            table[step / 8] = value >> 1 ^ (value & 1) * 0x82f6_3b78;
+            table[step / 8] = (value >> 1) ^ ((value & 1) * 0x82f6_3b78);
             step += 1;
         }
         table
     };
     let bytes = record[..28].iter().chain(&[0; 4]).chain(&record[32..]);
-    !bytes.fold(!0, |sum: u32, &byte| sum >> 8 ^ TABLE[usize::from(sum as u8 ^ byte)])
+    !bytes.fold(!0, |sum: u32, &byte| (sum >> 8) ^ TABLE[usize::from(sum as u8 ^ byte)])
 }

@@ -5,16 +5,18 @@ mod content;
 pub mod dsurftomo;
 pub mod map_table;
 mod miniseed;
+pub mod miniseed_record;
 mod noisepy;
 mod noisepy_store;
 mod pair_name;
 mod path_table;
 mod recognise;
-mod sac;
+pub mod sac;
 pub mod segy;
 mod site;
 mod station_table;
-mod station_xml;
+pub mod station_xml;
+mod steim;
 mod time_table;
 pub mod times;
 mod yao;
@@ -36,7 +38,7 @@ fn msnoise_name(name: &str) -> String {
 }
 
 /// `day` is the day of the year, from 1.
-fn seconds_since_1970(year: i32, day: i32, hour: i32, minute: i32, second: i32) -> f64 {
+pub fn seconds_since_1970(year: i32, day: i32, hour: i32, minute: i32, second: i32) -> f64 {
     let days_before = |year: f64| 365.0 * year + (year / 4.0).floor() - (year / 100.0).floor() + (year / 400.0).floor();
     let days = days_before(f64::from(year) - 1.0) - days_before(1969.0) + f64::from(day) - 1.0;
     ((days * 24.0 + f64::from(hour)) * 60.0 + f64::from(minute)) * 60.0 + f64::from(second)

@@ -12,7 +12,10 @@ const HEADER_NAME_BYTES: usize = 8;
 
 /// Two component letters, such as `ZZ`.
 pub fn component(text: &str) -> Option<Component> {
-    text.as_bytes().try_into().ok().filter(|letters: &Component| letters.iter().all(|letter| b"ZNERT".contains(letter)))
+    text.as_bytes()
+        .try_into()
+        .ok()
+        .filter(|letters: &Component| letters.iter().all(|letter| b"ZNERTP".contains(letter)))
 }
 
 /// The orientation of a SEED channel code, such as `BHZ`.

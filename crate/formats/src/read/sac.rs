@@ -5,6 +5,8 @@ use super::pair_name::{PairName, component, orientation};
 use super::site::{Position, Site};
 use super::{MSNOISE_LAG, NO_PAIR, SINGLE_STATION, msnoise_name, seconds_since_1970};
 use crate::bytes::{Order, any_text};
+use crate::container::Source;
+use crate::records::{Heading, Label};
 use crate::sac_header::*;
 use crate::text::{Line, Lines};
 
@@ -69,6 +71,55 @@ impl Sac {
         Ok(sac)
     }
 
+    /// The header and the footer of a binary file.
+    pub fn without_samples(source: Source, order: Order) -> Outcome<Self> {
+        let header = source.load(0, HEADER_BYTES as u64)?;
+        if header.len() < HEADER_BYTES {
+            return refuse("It is cut short inside its SAC header. Copy it again.");
+        }
+        let mut sac = Self::of_header(&header, order);
+        if sac.integers[NVHDR] == 7 {
+            let end = HEADER_BYTES as u64 + 4 * sac.integers[NPTS].max(0) as u64;
+            let footer = source.load(end, 8 * FOOTER_VALUES as u64)?;
+            sac.footer = footer.chunks_exact(8).map(|value| order.f64(value, 0)).collect();
+        }
+        Ok(sac)
+    }
+
+    /// What the header says of it as a continuous record.
+    pub fn heading(&self) -> Outcome<Heading> {
+        if !self.is_time_series() {
+            return refuse("It is a SAC spectrum or an unevenly sampled series, not a continuous record.");
+        }
+        let (interval, begin) = (self.float(DELTA).unwrap_or(0.0), self.float(B).unwrap_or(0.0));
+        let start = self.reference_time().unwrap_or(0.0) + begin;
+        if start < -interval || (start <= interval && self.text(KEVNM).is_some()) {
+            return refuse("It is a correlation, not a continuous record. Map it.");
+        }
+        let position = self.position(STLO, STLA).filter(|&position| Some(position) != Position::degrees(0.0, 0.0));
+        let [network, station, location, code] =
+            [KNETWK, KSTNM, KHOLE, KCMPNM].map(|field| self.text(field).unwrap_or_default());
+        if station.is_empty() && position.is_none() {
+            return refuse("Its header has neither a station's name nor its coordinates. Fill in kstnm.");
+        }
+        let label = Label {
+            site: Site::of_codes(&network, &station, position),
+            location,
+            code,
+            azimuth: self.float(CMPAZ).map(|azimuth| (100.0 * azimuth).round() as i32),
+            points_down: self.float(CMPINC) == Some(180.0),
+        };
+        // Single precision cannot hold 1/30 s, and over a day its error would add up.
+        let rate = (1.0 / interval).round();
+        let is_whole_rate = (rate * interval - 1.0).abs() < 2e-7 && self.integers[NVHDR] == 6;
+        let interval = if is_whole_rate { 1.0 / rate } else { interval };
+        Ok(Heading { label, start, interval, count: self.integers[NPTS].max(0) as u32 })
+    }
+
+    fn is_time_series(&self) -> bool {
+        matches!(self.integers[IFTYPE], 0 | TIME_SERIES | UNSET) && self.integers[LEVEN] != 0
+    }
+
     /// For text that [`is_text`] accepts.
     pub fn from_text(lines: &mut Lines) -> Outcome<Self> {
         let numbers: Vec<f64> = lines.head()[..22].iter().filter_map(Line::numbers).flatten().collect();
@@ -94,7 +145,7 @@ impl Sac {
     }
 
     fn sample_count(&self) -> Outcome<usize> {
-        if !matches!(self.integers[IFTYPE], 0 | TIME_SERIES | UNSET) || self.integers[LEVEN] == 0 {
+        if !self.is_time_series() {
             return refuse("It is a SAC spectrum or an unevenly sampled series, not a correlation against lag.");
         }
         let count = self.integers[NPTS].max(0);

@@ -2,9 +2,11 @@
 
 use super::content::{Component, Content, Document, Outcome, Reading, Trace, refuse};
 use super::pair_name::PairName;
+use super::seconds_since_1970;
 use super::site::{Position, Site};
 use crate::bytes::Order;
 use crate::container::Source;
+use crate::records::{Heading, Label};
 use crate::segy_header::*;
 use crate::settings::CoordinateUnits;
 
@@ -26,7 +28,7 @@ pub struct Layout {
 }
 
 /// Bytes per sample.
-fn width(format: u16) -> Option<usize> {
+pub fn width(format: u16) -> Option<usize> {
     match format {
         1 | 2 | 5 => Some(4),
         3 => Some(2),
@@ -41,6 +43,17 @@ fn ibm_float(bits: u32) -> f32 {
     let power = f64::from_bits((1023 + 4 * u64::from(bits >> 24 & 0x7f) - 4 * 64 - 24) << 52);
     let magnitude = (f64::from(bits & 0xff_ffff) * power) as f32;
     if bits >> 31 == 1 { -magnitude } else { magnitude }
+}
+
+pub fn decode(order: Order, format: u16, data: &[u8]) -> Vec<f32> {
+    match format {
+        1 => data.chunks_exact(4).map(|word| ibm_float(order.u32(word, 0))).collect(),
+        2 => data.chunks_exact(4).map(|word| order.i32(word, 0) as f32).collect(),
+        3 => data.chunks_exact(2).map(|word| order.i16(word, 0).into()).collect(),
+        6 => data.chunks_exact(8).map(|word| order.f64(word, 0) as f32).collect(),
+        8 => data.iter().map(|&byte| (byte as i8).into()).collect(),
+        _ => order.floats(data),
+    }
 }
 
 /// A negative scalar divides.
@@ -131,15 +144,51 @@ impl Layout {
     }
 
     pub fn samples(&self, trace: &[u8]) -> Vec<f32> {
-        let (order, data) = (self.order, &trace[TRACE_HEADER..]);
-        match self.format {
-            1 => data.chunks_exact(4).map(|word| ibm_float(order.u32(word, 0))).collect(),
-            2 => data.chunks_exact(4).map(|word| order.i32(word, 0) as f32).collect(),
-            3 => data.chunks_exact(2).map(|word| order.i16(word, 0).into()).collect(),
-            6 => data.chunks_exact(8).map(|word| order.f64(word, 0) as f32).collect(),
-            8 => data.iter().map(|&byte| (byte as i8).into()).collect(),
-            _ => order.floats(data),
+        decode(self.order, self.format, &trace[TRACE_HEADER..])
+    }
+
+    /// The byte order and the sample format.
+    pub fn encoding(&self) -> (Order, u16) {
+        (self.order, self.format)
+    }
+
+    /// The interval and the delay (s), and the source's and the receiver's positions.
+    fn geometry(&self, trace: &[u8], reading: &mut Reading) -> Outcome<(f64, f64, [Option<Position>; 2])> {
+        let interval = Some(self.order.u16(trace, INTERVAL)).filter(|&interval| interval > 0).unwrap_or(self.interval);
+        let time_scalar = if self.scales_times { self.order.i16(trace, TIME_SCALAR) } else { 1 };
+        let delay = scaled(self.order.i16(trace, DELAY).into(), time_scalar) / 1e3;
+        let scalar = self.order.i16(trace, COORDINATE_SCALAR);
+        if ![0, 1, 10, 100, 1000, 10_000].contains(&scalar.unsigned_abs()) {
+            return refuse(format!(
+                "Its coordinate scalar, {scalar}, is not a power of ten. Correct the trace headers."
+            ));
         }
+        Ok((self.extended_interval.unwrap_or(interval.into()) / 1e6, delay, self.positions(trace, scalar, reading)))
+    }
+
+    /// What a trace's header says of it as a continuous record; `None` if it is dead or auxiliary.
+    pub fn heading(&self, trace: &[u8], reading: &mut Reading) -> Outcome<Option<Heading>> {
+        let code = match self.order.i16(trace, TRACE_KIND) {
+            0 | 1 => "",
+            11 => "P",
+            12 | 15 => "Z",
+            13 => "2",
+            14 => "1",
+            _ => return Ok(None),
+        };
+        let [year, day, hour, minute, second] =
+            std::array::from_fn(|field| self.order.i16(trace, DATE + 2 * field).into());
+        if !(1..=366).contains(&day) {
+            return refuse(
+                "Its traces have no date. Write it in bytes 157 to 166, or map them if they are correlations.",
+            );
+        }
+        let year = year + if year < 70 { 2000 } else { 1900 * i32::from(year < 200) };
+        let (interval, delay, [_, position]) = self.geometry(trace, reading)?;
+        let site = Site::new(None, position);
+        let label = Label { site, location: String::new(), code: code.into(), azimuth: None, points_down: false };
+        let start = seconds_since_1970(year, day, hour, minute, second) + delay;
+        Ok(Some(Heading { label, start, interval, count: self.sample_count as u32 }))
     }
 
     fn positions(&self, trace: &[u8], scalar: i16, reading: &mut Reading) -> [Option<Position>; 2] {
@@ -179,22 +228,9 @@ impl Layout {
         reading.assume("SEG-Y and SU traces are taken as correlations between their source and group positions.", None);
         let by_name = PairName::of(&reading.path).component;
         let traces = block.chunks_exact(self.trace_bytes()).map(|trace| {
-            let interval =
-                Some(self.order.u16(trace, INTERVAL)).filter(|&interval| interval > 0).unwrap_or(self.interval);
-            let time_scalar = if self.scales_times { self.order.i16(trace, TIME_SCALAR) } else { 1 };
-            let first_lag = scaled(self.order.i16(trace, DELAY).into(), time_scalar) / 1e3;
-            let scalar = self.order.i16(trace, COORDINATE_SCALAR);
-            if ![0, 1, 10, 100, 1000, 10_000].contains(&scalar.unsigned_abs()) {
-                return refuse(format!(
-                    "Its coordinate scalar, {scalar}, is not a power of ten. Correct the trace headers."
-                ));
-            }
-            let [source, receiver] = self.positions(trace, scalar, reading).map(|position| Site::new(None, position));
-            let waveform = reading.waveform(
-                self.extended_interval.unwrap_or(interval.into()) / 1e6,
-                first_lag,
-                self.samples(trace),
-            )?;
+            let (interval, first_lag, positions) = self.geometry(trace, reading)?;
+            let [source, receiver] = positions.map(|position| Site::new(None, position));
+            let waveform = reading.waveform(interval, first_lag, self.samples(trace))?;
             Ok(Trace { source, receiver, component: by_name.or(self.component(trace)), waveform })
         });
         let traces = traces.collect::<Outcome<Vec<_>>>()?;

@@ -88,6 +88,12 @@ pub struct Site {
 }
 
 impl Site {
+    /// Named `NET.STA`, or `STA` if there is no network.
+    pub fn of_codes(network: &str, station: &str, position: Option<Position>) -> Self {
+        let name = if network.is_empty() { station.into() } else { format!("{network}.{station}") };
+        Self::new(Some(name.as_str()).filter(|_| !station.is_empty()), position)
+    }
+
     /// Accents are composed, since macOS takes them apart in file names.
     pub fn new(name: Option<&str>, position: Option<Position>) -> Self {
         Self { name: name.map(|name| if name.is_ascii() { name.into() } else { name.nfc().collect() }), position }

@@ -18,8 +18,9 @@ impl From<quick_xml::Error> for Refusal {
     }
 }
 
-fn code(element: &BytesStart) -> String {
-    let attribute = element.try_get_attribute("code").ok().flatten();
+/// Empty if it is absent.
+pub fn attribute(element: &BytesStart, name: &str) -> String {
+    let attribute = element.try_get_attribute(name).ok().flatten();
     attribute
         .and_then(|code| Some(quick_xml::escape::unescape(&code.value).ok()?.trim().to_owned()))
         .unwrap_or_default()
@@ -40,8 +41,8 @@ pub fn read(text: impl Read, reading: &mut Reading) -> Outcome<Document> {
                 value.clear();
                 match (depth, element.local_name().as_ref()) {
                     (1, root) if root != "FDSNStationXML" => return refuse("It is XML, but not FDSN StationXML."),
-                    (NETWORK_DEPTH, "Network") => network = code(&element),
-                    (STATION_DEPTH, "Station") => (station, lon, lat) = (code(&element), None, None),
+                    (NETWORK_DEPTH, "Network") => network = attribute(&element, "code"),
+                    (STATION_DEPTH, "Station") => (station, lon, lat) = (attribute(&element, "code"), None, None),
                     _ => {}
                 }
             }

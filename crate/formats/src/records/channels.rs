@@ -51,11 +51,15 @@ impl Candidate {
         }
         blocks.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
         pieces.sort_by(|a, b| a.0.start.total_cmp(&b.0.start));
-        let (longest, interval) = pieces.iter().fold(pieces[0], |best, &next| if next.0.length() > best.0.length() { next } else { best });
+        let (longest, interval) =
+            pieces.iter().fold(pieces[0], |best, &next| if next.0.length() > best.0.length() { next } else { best });
         let (mut spans, mut has_overlaps) = (Vec::<Span>::new(), false);
         for (span, interval) in pieces {
             match spans.last_mut().filter(|last| span.start <= last.end + 0.5 * interval) {
-                Some(last) => (has_overlaps, last.end) = (has_overlaps || span.start < last.end - 1.5 * interval, last.end.max(span.end)),
+                Some(last) => {
+                    (has_overlaps, last.end) =
+                        (has_overlaps || span.start < last.end - 1.5 * interval, last.end.max(span.end))
+                }
                 None => spans.push(span),
             }
         }
@@ -69,7 +73,8 @@ impl Candidate {
             latest = latest.max(block.span.end);
             latest
         });
-        let track = Track { reach: reach.collect(), blocks, is_reversed: label.points_down && slot(&label.code) == Some(0) };
+        let track =
+            Track { reach: reach.collect(), blocks, is_reversed: label.points_down && slot(&label.code) == Some(0) };
         Self { label, channel: Channel { interval, azimuth: 0.0, spans }, track, has_overlaps }
     }
 
@@ -80,15 +85,23 @@ impl Candidate {
 
 /// The azimuths of two horizontals: their own, else those of their letters, else the user's.
 fn azimuths([first, second]: [&Label; 2], given: Option<f64>) -> Option<[f64; 2]> {
-    let own = first.azimuth.zip(second.azimuth).map(|both| <[i32; 2]>::from(both).map(|azimuth| f64::from(azimuth) / 100.0));
+    let own =
+        first.azimuth.zip(second.azimuth).map(|both| <[i32; 2]>::from(both).map(|azimuth| f64::from(azimuth) / 100.0));
     let is_named = first.code.ends_with(['N', 'n']) && second.code.ends_with(['E', 'e']);
     let implied = if is_named { Some(0.0) } else { given }.map(|azimuth| [azimuth, azimuth + 90.0]);
     own.filter(|[a, b]| (b - a).to_radians().sin().abs() >= LEAST_ANGLE).or(implied)
 }
 
 /// Takes the best channel or two for `sensor` out of `candidates`, which are sorted with the best first.
-fn choose(candidates: &mut Vec<Candidate>, sensor: Sensor, given: Option<f64>, report: &mut ImportReport) -> Vec<Candidate> {
-    let in_slot = |wanted: usize| (0..candidates.len()).filter(|&one| slot(&candidates[one].label.code) == Some(wanted)).collect::<Vec<_>>();
+fn choose(
+    candidates: &mut Vec<Candidate>,
+    sensor: Sensor,
+    given: Option<f64>,
+    report: &mut ImportReport,
+) -> Vec<Candidate> {
+    let in_slot = |wanted: usize| {
+        (0..candidates.len()).filter(|&one| slot(&candidates[one].label.code) == Some(wanted)).collect::<Vec<_>>()
+    };
     let firsts = in_slot(sensor.slots().start);
     if sensor != Sensor::Horizontal {
         return firsts.first().map(|&first| candidates.remove(first)).into_iter().collect();
@@ -117,7 +130,9 @@ fn orientations(found: &Found, station_table: Option<&dyn Input>) -> Orientation
     // A table that cannot be read has been refused by now.
     let _ = station_table.map(|table| table.open()?.take(MAX_WHOLE_FILE).read_to_end(&mut named));
     let tables = [&named].into_iter().chain(found.tables.iter().map(|table| &table.bytes));
-    tables.filter(|bytes| contains(&bytes[..bytes.len().min(1024)], "FDSNStationXML")).for_each(|xml| orientations.add(xml));
+    tables
+        .filter(|bytes| contains(&bytes[..bytes.len().min(1024)], "FDSNStationXML"))
+        .for_each(|xml| orientations.add(xml));
     orientations
 }
 
@@ -152,7 +167,12 @@ pub fn assemble(
         // Seismometers before accelerometers, then what most stations have, the highest rate, and the longest record.
         let rank = |one: &Candidate| {
             let kind = instrument(&one.label);
-            (kind.ends_with('N'), std::cmp::Reverse(users[kind].len()), one.channel.interval.log2().round() as i32, -one.seconds() as i64)
+            (
+                kind.ends_with('N'),
+                std::cmp::Reverse(users[kind].len()),
+                one.channel.interval.log2().round() as i32,
+                -one.seconds() as i64,
+            )
         };
         candidates.sort_by_cached_key(rank);
         let (mut own_channels, mut own_tracks): ([Option<Channel>; 4], [Track; 4]) = Default::default();
@@ -180,12 +200,15 @@ pub fn assemble(
     }
     overlapping.dedup();
     if !overlapping.is_empty() {
-        report.assume(&format!("Records overlap at {}. The one that starts first is used.", some_of(&overlapping)), None);
+        report
+            .assume(&format!("Records overlap at {}. The one that starts first is used.", some_of(&overlapping)), None);
     }
     kinds.remove("");
     if kinds.len() > 1 {
         let kinds = some_of(&Vec::from_iter(kinds));
-        let text = format!("The channels are of several kinds ({kinds}). If their responses differ, remove them first, or phases will be wrong.");
+        let text = format!(
+            "The channels are of several kinds ({kinds}). If their responses differ, remove them first, or phases will be wrong."
+        );
         report.assume(&text, None);
     }
     let inventory = Inventory { stations, channels };

@@ -37,7 +37,8 @@ impl Block {
             Layout::Samples { order, format, count, interval } => (order, format, count, interval),
         };
         let sample = |time: f64| (((time - self.span.start) / interval) as u32).min(count);
-        let (first, end, width) = (sample(span.start), sample(span.end + interval), segy::width(format).unwrap_or(4) as u64);
+        let (first, end, width) =
+            (sample(span.start), sample(span.end + interval), segy::width(format).unwrap_or(4) as u64);
         let [start, last] = [first, end].map(|sample| self.span.start + f64::from(sample) * interval);
         let layout = Layout::Samples { order, format, count: end - first, interval };
         let offset = self.offset + u64::from(first) * width;
@@ -49,11 +50,14 @@ impl RecordFiles<'_> {
     fn pack(&self, track: &Track, span: Span) -> Result<Packed> {
         let from = track.reach.partition_point(|&end| end <= span.start);
         let touching = track.blocks[from..].iter().take_while(|block| block.span.start < span.end);
-        let wanted: Vec<_> = touching.filter(|block| block.span.end > span.start).map(|block| block.within(span)).collect();
+        let wanted: Vec<_> =
+            touching.filter(|block| block.span.end > span.start).map(|block| block.within(span)).collect();
         let total: u64 = wanted.iter().map(|(_, length)| length).sum();
         let mut packed = Packed { is_reversed: track.is_reversed, ..Packed::default() };
         packed.bytes.try_reserve_exact(usize::try_from(total).unwrap_or(usize::MAX)).map_err(|_| {
-            Error::invalid(format!("One window of a channel lies in {total} bytes, too many to hold. Lower `window_length`."))
+            Error::invalid(format!(
+                "One window of a channel lies in {total} bytes, too many to hold. Lower `window_length`."
+            ))
         })?;
         for run in wanted.chunk_by(|(a, length), (b, _)| a.store == b.store && a.offset + length == b.offset) {
             let mut end = packed.bytes.len();
@@ -85,7 +89,8 @@ impl RecordFiles<'_> {
             reader.seek(SeekFrom::Start(block.offset))?;
             reader.read_exact(&mut bytes[first..])
         };
-        fill().map_err(|error| Error::invalid(format!("{} can no longer be read: {error}. Add it again.", input.name())))
+        fill()
+            .map_err(|error| Error::invalid(format!("{} can no longer be read: {error}. Add it again.", input.name())))
     }
 }
 
@@ -132,7 +137,9 @@ impl Packed {
                     samples = segy::decode(order, format, bytes);
                     interval
                 }
-                Run::Record(record, bytes) if record.decode(bytes, &mut samples, &mut scratch).is_some() => record.interval,
+                Run::Record(record, bytes) if record.decode(bytes, &mut samples, &mut scratch).is_some() => {
+                    record.interval
+                }
                 Run::Record(..) => {
                     trace.damaged += 1;
                     continue;

@@ -56,7 +56,9 @@ pub struct Stream {
 impl Stream {
     fn cover(&mut self, span: Span, interval: f64) {
         match self.spans.last_mut() {
-            Some((last, rate)) if (span.start - last.end).abs() <= 0.5 * interval && (interval / *rate - 1.0).abs() < 1e-3 => {
+            Some((last, rate))
+                if (span.start - last.end).abs() <= 0.5 * interval && (interval / *rate - 1.0).abs() < 1e-3 =>
+            {
                 last.end = span.end;
             }
             _ => self.spans.push((span, interval)),
@@ -110,7 +112,14 @@ impl Found {
             };
             let walked = for_each_member(inputs[number], &mut |path, head, source| {
                 watch(0.0)?;
-                let place = Place { path, store: Store::Input(number as u32), offset: source.start(), source, size: 0, watch: &watch };
+                let place = Place {
+                    path,
+                    store: Store::Input(number as u32),
+                    offset: source.start(),
+                    source,
+                    size: 0,
+                    watch: &watch,
+                };
                 let outcome = found.take(place, head, settings);
                 found.note(path, outcome);
                 Ok(found.held_bytes <= MAX_UNPACKED_RECORDS)
@@ -139,7 +148,9 @@ impl Found {
     }
 
     fn take(&mut self, place: Place, head: &[u8], settings: &ImportSettings) -> Outcome<()> {
-        let format = match Record::parse(head).map_or_else(|| recognise(head, place.source), |_| Ok(Kind::Leaf(Leaf::Miniseed)))? {
+        let format = match Record::parse(head)
+            .map_or_else(|| recognise(head, place.source), |_| Ok(Kind::Leaf(Leaf::Miniseed)))?
+        {
             Kind::Leaf(Leaf::Miniseed) => Format::Miniseed,
             Kind::Leaf(Leaf::Sac(order)) => Format::Sac(order),
             Kind::Segy(layout) => Format::Segy(layout),
@@ -151,7 +162,11 @@ impl Found {
         }
         let bytes = place.source.load(0, MAX_UNPACKED_RECORDS + 1 - self.held_bytes)?;
         let (size, store) = (bytes.len() as u64, Store::Held(self.held.len() as u32));
-        let outcome = self.take_binary(format, &Place { store, offset: 0, source: Source::new(&bytes, Some(size)), size, ..place }, settings);
+        let outcome = self.take_binary(
+            format,
+            &Place { store, offset: 0, source: Source::new(&bytes, Some(size)), size, ..place },
+            settings,
+        );
         self.hold(bytes);
         outcome
     }
@@ -184,7 +199,7 @@ impl Found {
             return Ok(());
         };
         let store = Store::Held(self.held.len() as u32);
-        self.add_samples(sac.heading(place.path)?, (Order::Little, IEEE_FLOAT), (store, 0), place.path)?;
+        self.add_samples(sac.heading()?, (Order::Little, IEEE_FLOAT), (store, 0), place.path)?;
         self.hold(sac.samples.iter().flat_map(|sample| sample.to_le_bytes()).collect());
         tally(&mut self.report.formats, "SAC text", 1);
         Ok(())
@@ -195,16 +210,29 @@ impl Found {
             return refuse(format!("There are over {MAX_SITES} channels, which is the limit."));
         }
         Ok(*self.numbers.entry(label).or_insert_with_key(|label| {
-            self.streams.push(Stream { label: label.clone(), first_path: path.into(), blocks: Vec::new(), spans: Vec::new() });
+            self.streams.push(Stream {
+                label: label.clone(),
+                first_path: path.into(),
+                blocks: Vec::new(),
+                spans: Vec::new(),
+            });
             self.streams.len() - 1
         }))
     }
 
-    fn add_samples(&mut self, heading: Heading, (order, format): (Order, u16), (store, offset): (Store, u64), path: &str) -> Outcome<()> {
+    fn add_samples(
+        &mut self,
+        heading: Heading,
+        (order, format): (Order, u16),
+        (store, offset): (Store, u64),
+        path: &str,
+    ) -> Outcome<()> {
         let Heading { label, start, interval, count } = heading;
         let span = Span { start, end: start + f64::from(count) * interval };
         if !(1e-9..1e6).contains(&interval) || !(-3e9..5e9).contains(&span.start) || span.end > 5e9 {
-            return refuse(format!("Its sampling interval ({interval} s) or its date is impossible. Correct its header."));
+            return refuse(format!(
+                "Its sampling interval ({interval} s) or its date is impossible. Correct its header."
+            ));
         }
         if count == 0 {
             return refuse("It holds no samples.");
@@ -217,7 +245,7 @@ impl Found {
     }
 
     fn take_sac(&mut self, order: Order, place: &Place) -> Outcome<()> {
-        let mut heading = Sac::without_samples(place.source, order)?.heading(place.path)?;
+        let mut heading = Sac::without_samples(place.source, order)?.heading()?;
         let (count, present) = (heading.count, (place.size - HEADER_BYTES as u64) / 4);
         heading.count = u64::from(count).min(present) as u32;
         self.add_samples(heading, (order, IEEE_FLOAT), (place.store, place.offset + HEADER_BYTES as u64), place.path)?;
@@ -236,13 +264,20 @@ impl Found {
             (place.watch)(offset as f64 / place.size as f64)?;
             let header = place.source.load(offset, TRACE_HEADER as u64)?;
             if !layout.fits(&header) {
-                return refuse(format!("Trace {} has another length than the first, and is skipped with all after it.", trace + 1));
+                return refuse(format!(
+                    "Trace {} has another length than the first, and is skipped with all after it.",
+                    trace + 1
+                ));
             }
             if let Some(heading) = layout.heading(&header, &mut reading)? {
                 let samples = (place.store, place.offset + offset + TRACE_HEADER as u64);
                 self.add_samples(heading, layout.encoding(), samples, place.path)?;
             }
-            tally(&mut self.report.formats, if layout.start == 0 { "Seismic Unix" } else { "SEG-Y" }, usize::from(trace == 0));
+            tally(
+                &mut self.report.formats,
+                if layout.start == 0 { "Seismic Unix" } else { "SEG-Y" },
+                usize::from(trace == 0),
+            );
             reading.assumptions.drain(..).for_each(|(text, setting)| self.report.assume(&text, setting));
         }
         if bytes == 0 || !bytes.is_multiple_of(length) {
@@ -265,7 +300,8 @@ impl Found {
                 piece_start = position;
             }
             let bytes = &piece[(position - piece_start) as usize..];
-            let Some(record) = Record::parse(bytes).filter(|record| position + record.length as u64 <= place.size) else {
+            let Some(record) = Record::parse(bytes).filter(|record| position + record.length as u64 <= place.size)
+            else {
                 // Padding is blanks, zeros and sequence numbers.
                 garbled += u64::from(!matches!(bytes[0], 0 | b' ' | b'0'..=b'9'));
                 position += 1;
@@ -284,7 +320,13 @@ impl Found {
             if last.as_ref().is_none_or(|(same, _)| **same != *identifier) {
                 if !known.contains_key(identifier) {
                     let [network, station, location, code] = record.codes(bytes);
-                    let label = Label { site: Site::of_codes(&network, &station, None), location, code, azimuth: None, points_down: false };
+                    let label = Label {
+                        site: Site::of_codes(&network, &station, None),
+                        location,
+                        code,
+                        azimuth: None,
+                        points_down: false,
+                    };
                     known.insert(identifier.into(), self.stream(label, place.path)?);
                 }
                 last = known.get_key_value(identifier).map(|(identifier, &stream)| (identifier.clone(), stream));
@@ -306,7 +348,8 @@ impl Found {
 fn add_record(stream: &mut Stream, record: &Record, own: &Arc<[u8]>, (store, offset): (Store, u64)) {
     let span = Span { start: record.start, end: record.end() };
     stream.cover(span, record.interval);
-    if let Some(Block { store: same, offset: first, span: all, layout: Layout::Miniseed { length, identifier } }) = stream.blocks.last_mut()
+    if let Some(Block { store: same, offset: first, span: all, layout: Layout::Miniseed { length, identifier } }) =
+        stream.blocks.last_mut()
         && *same == store
         && Arc::ptr_eq(identifier, own)
         && offset - *first < BLOCK_BYTES

@@ -6,8 +6,9 @@ mod fetch;
 mod index;
 mod orientations;
 
-pub use date::utc;
+pub use date::{calendar, utc};
 pub use fetch::RecordFiles;
+pub use index::{Heading, Label};
 
 use crate::bytes::Order;
 use crate::input::Input;

@@ -24,7 +24,8 @@ impl Orientations {
     pub fn add(&mut self, xml: &[u8]) {
         let text = String::from_utf8_lossy(xml);
         let mut reader = quick_xml::Reader::from_str(&text);
-        let (mut network, mut codes, mut epoch, mut value) = (String::new(), <[String; 3]>::default(), Epoch::default(), None);
+        let (mut network, mut codes, mut epoch, mut value) =
+            (String::new(), <[String; 3]>::default(), Epoch::default(), None);
         loop {
             match reader.read_event() {
                 Ok(Event::Start(element)) => match element.local_name().as_ref() {

@@ -11,7 +11,7 @@ mod zip;
 pub use csv::{ExtraColumn, write_curves_csv, write_map_csv, write_picks_csv, write_stations_csv};
 pub use geotiff::write_geotiff;
 pub use netcdf::{Levels, VolumeLayer, write_netcdf, write_volume_netcdf};
-pub use sac::write_sac;
+pub use sac::{write_sac, write_sac_record};
 pub use segy::SegyWriter;
 pub use zip::ZipWriter;
 

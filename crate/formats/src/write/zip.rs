@@ -38,13 +38,22 @@ impl<W: Write> ZipWriter<W> {
 
     /// `name` has `/` between folders.
     pub fn add(&mut self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        if name.len() > u16::MAX.into() || bytes.len() as u64 >= FULL {
-            return Err(unfit(format!("{name:.80} is too large for a zip, or its name is too long.")));
-        }
         self.encoder.write_all(bytes)?;
         let deflated = self.encoder.reset(Vec::new())?;
         // Waveforms hardly shrink, and are quicker to read when stored.
-        let (method, body) = if deflated.len() < bytes.len() / 8 * 7 { (8, &deflated[..]) } else { (0, bytes) };
+        self.write(name, bytes, Some(&deflated[..]).filter(|deflated| deflated.len() < bytes.len() / 8 * 7))
+    }
+
+    /// As `add`, without trying to shrink it.
+    pub fn store(&mut self, name: &str, bytes: &[u8]) -> io::Result<()> {
+        self.write(name, bytes, None)
+    }
+
+    fn write(&mut self, name: &str, bytes: &[u8], deflated: Option<&[u8]>) -> io::Result<()> {
+        if name.len() > u16::MAX.into() || bytes.len() as u64 >= FULL {
+            return Err(unfit(format!("{name:.80} is too large for a zip, or its name is too long.")));
+        }
+        let (method, body) = deflated.map_or((0, bytes), |deflated| (8, deflated));
         let (checksum, packed, size) = (crc32fast::hash(bytes).into(), body.len() as u64, bytes.len() as u64);
         let shared = fields(&[
             (VERSION, 2),

@@ -8,6 +8,7 @@ mod generated;
 mod maps;
 mod measured;
 mod other_writers;
+mod records;
 mod scale;
 mod support;
 mod tables;

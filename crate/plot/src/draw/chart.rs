@@ -70,6 +70,17 @@ fn ruler_of(axis: &Axis, scale: &Scale, numbered: fn(&Scale) -> Ruler) -> Ruler 
     Ruler::new(scale, ticks.filter(|tick| (0.0..=1.0).contains(&scale.fraction(tick.value))).collect())
 }
 
+/// An image with one unit and one range on both axes is a plane, in which circles should be round.
+fn squared(chart: &Chart, area: Rect) -> Rect {
+    let [x, y] = [&chart.x, &chart.y].map(|axis| (&axis.quantity.unit, axis.range));
+    if chart.raster.is_none() || x != y || x.1.is_none() {
+        return area;
+    }
+    let side = area.width().min(area.height());
+    let (left, top) = (area.left + (area.width() - side) / 2.0, area.top + (area.height() - side) / 2.0);
+    Rect { left, top, right: left + side, bottom: top + side }
+}
+
 pub fn draw(sheet: &mut Sheet, chart: &Chart, room: Rect, view: Option<View>) -> Layout {
     let mut values: Vec<&[f32]> = chart.raster.iter().map(|raster| raster.values.as_slice()).collect();
     values.extend(chart.series.iter().filter_map(|series| match &series.mark {
@@ -95,7 +106,7 @@ pub fn draw(sheet: &mut Sheet, chart: &Chart, room: Rect, view: Option<View>) ->
     let left = room.left + beside + breadth;
     let top = room.top + 2.0 + legend::draw(sheet, chart, Rect { left: left.min(room.left + 50.0), ..room });
     let bottom = room.bottom - TICK_ROOM - below - bar_below;
-    let area = settled(Rect { left, top, right: room.right - bar_beside, bottom });
+    let area = settled(squared(chart, Rect { left, top, right: room.right - bar_beside, bottom }));
     let (x, y) =
         (scale_of(&chart.x, view.x, [area.left, area.right]), scale_of(&chart.y, view.y, [area.bottom, area.top]));
     let layout = Layout { area, x, y, whole };
@@ -121,7 +132,7 @@ pub fn draw(sheet: &mut Sheet, chart: &Chart, room: Rect, view: Option<View>) ->
     sheet.ruler_below(area, &rulers[0], widest.max(40.0));
     sheet.ruler_beside(area, &rulers[1], -1.0, breadth - 6.0);
     sheet.title_below(area, &titles[0]);
-    sheet.title_beside(area, room.left + 6.0, &titles[1]);
+    sheet.title_beside(area, room.left + 6.0 + (area.left - left).floor().max(0.0), &titles[1]);
     match &colours {
         Some(colours) if bar_is_below => sheet.colour_bar_below(colours, area, area.bottom + TICK_ROOM + below),
         Some(colours) => sheet.colour_bar_beside(colours, area),

@@ -22,9 +22,12 @@ pub struct Review {
 
 impl Review {
     pub(super) fn new(catalog: &Catalog, memory: MemoryNeed) -> Self {
-        let mut report = catalog.report.clone();
+        Self::of_report(catalog.report.clone(), &catalog.stations, memory)
+    }
+
+    pub(crate) fn of_report(mut report: ImportReport, stations: &Stations, memory: MemoryNeed) -> Self {
         let skipped = grouped(std::mem::take(&mut report.skipped));
-        let station_map = (!catalog.stations.is_empty()).then(|| station_map(&catalog.stations));
+        let station_map = (!stations.is_empty()).then(|| station_map(stations));
         Self { report, skipped, station_map, memory }
     }
 }

@@ -37,15 +37,25 @@ fn beam(beams: &Beams, image: &[f32], when: &str) -> Panel {
     } else {
         let velocity = 1.0 / slowness.length();
         let ring = azimuths().chain(azimuths().take(1)).map(|azimuth| Point::new(0.0, 1e3 / velocity).rotated(azimuth));
-        chart = chart.with(format!("{velocity:.0} m/s"), Ink::Highlight, Mark::DashedLine(ring.map(|at| [at.x, at.y]).collect()));
+        chart = chart.with(
+            format!("{velocity:.0} m/s"),
+            Ink::Highlight,
+            Mark::DashedLine(ring.map(|at| [at.x, at.y]).collect()),
+        );
         summary += &format!("The strongest waves come from {:.0}° at {velocity:.0} m/s.", slowness.azimuth());
     }
     Panel::new("beam", title, summary, chart)
 }
 
 /// An image with a column for each time, and a row for each of `rows`.
-fn through_time(clock: &Clock, beams: &Beams, (axis, rows): (Axis, Vec<f64>), power: &dyn Fn(&[f32], f64) -> f64) -> Chart {
-    let values: Vec<f32> = rows.iter().flat_map(|&row| beams.images.iter().map(move |image| power(image, row) as f32)).collect();
+fn through_time(
+    clock: &Clock,
+    beams: &Beams,
+    (axis, rows): (Axis, Vec<f64>),
+    power: &dyn Fn(&[f32], f64) -> f64,
+) -> Chart {
+    let values: Vec<f32> =
+        rows.iter().flat_map(|&row| beams.images.iter().map(move |image| power(image, row) as f32)).collect();
     let scale = scale(&values);
     Chart::new(clock.axis(), axis).image(Raster { x: clock.middles(&beams.times), y: rows, values }, scale)
 }
@@ -75,10 +85,18 @@ pub(super) fn view(inventory: &Inventory, beams: &Beams, focus: &NoiseFocus) -> 
         Panel::new(
             "beam-direction",
             "Direction through time",
-            format!("At {at_strongest}. The strongest direction has {:.1} times the power of the weakest quarter.", beams.unevenness()),
+            format!(
+                "At {at_strongest}. The strongest direction has {:.1} times the power of the weakest quarter.",
+                beams.unevenness()
+            ),
             directions,
         ),
-        Panel::new("beam-slowness", "Slowness through time", format!("The mean over all directions. The beam peaks at {at_strongest}."), speeds),
+        Panel::new(
+            "beam-slowness",
+            "Slowness through time",
+            format!("The mean over all directions. The beam peaks at {at_strongest}."),
+            speeds,
+        ),
     ];
     let peak = beams.peak(image).filter(|peak| peak.slowness.length() > 0.0);
     let stats = vec![
@@ -86,6 +104,7 @@ pub(super) fn view(inventory: &Inventory, beams: &Beams, focus: &NoiseFocus) -> 
         Stat::new("beam_velocity", "Velocity", peak.map_or(f64::NAN, |peak| 1.0 / peak.slowness.length()), "m/s", 0),
         Stat::new("beam_power", "Peak power", peak.map_or(f64::NAN, |peak| peak.power), "", 2),
     ];
-    let view = View { panels, stats, choices: beams.choices.clone(), warnings: beams.warnings.clone(), ..View::default() };
+    let view =
+        View { panels, stats, choices: beams.choices.clone(), warnings: beams.warnings.clone(), ..View::default() };
     NoiseView { view, parts, ..NoiseView::default() }
 }

@@ -53,9 +53,13 @@ pub fn substack_table(correlations: &Correlations) -> Output<'_> {
     })
 }
 
-pub(super) fn substack_files<'a>(stations: &'a Stations, correlations: &'a Correlations) -> impl Iterator<Item = Output<'a>> {
+pub(super) fn substack_files<'a>(
+    stations: &'a Stations,
+    correlations: &'a Correlations,
+) -> impl Iterator<Item = Output<'a>> {
     let files = (0..correlations.substack_count()).flat_map(move |substack| {
-        let in_folder = move |file: Output<'a>| Output { name: format!("{}/{}", substack_folder(substack), file.name), ..file };
+        let in_folder =
+            move |file: Output<'a>| Output { name: format!("{}/{}", substack_folder(substack), file.name), ..file };
         correlation_files(stations, correlations, Some(substack)).map(in_folder)
     });
     [substack_table(correlations)].into_iter().chain(files)
@@ -86,7 +90,10 @@ pub fn result_files(views: &[View]) -> Vec<Output<'_>> {
         choices.dedup();
         let warnings: Vec<_> = views.iter().flat_map(|view| &view.warnings).collect();
         let stats: serde_json::Map<_, _> = stats.collect();
-        serde_json::to_writer_pretty(&mut *out, &serde_json::json!({ "stats": stats, "choices": choices, "warnings": warnings }))?;
+        serde_json::to_writer_pretty(
+            &mut *out,
+            &serde_json::json!({ "stats": stats, "choices": choices, "warnings": warnings }),
+        )?;
         writeln!(out)
     });
     figures.chain([summary]).collect()
@@ -109,7 +116,8 @@ pub fn example_files(settings: &ExampleSettings) -> Result<impl Iterator<Item = 
         };
         write_curves_csv(out, &EXAMPLE_MODES.iter().flat_map(curve).collect::<Vec<_>>(), &[])
     });
-    let channels = (0..files).flat_map(move |file| (0..count).flat_map(move |station| (0..3).map(move |slot| (file, station, slot))));
+    let channels = (0..files)
+        .flat_map(move |file| (0..count).flat_map(move |station| (0..3).map(move |slot| (file, station, slot))));
     let records = channels.map(move |(file, station, slot)| example_record(generator.clone(), file, station, slot));
     Ok([Output::new("stations.csv", move |out| write_stations_csv(out, &stations)), curves].into_iter().chain(records))
 }
@@ -117,7 +125,9 @@ pub fn example_files(settings: &ExampleSettings) -> Result<impl Iterator<Item = 
 fn example_record(generator: Rc<Generator>, file: u32, station: u32, slot: usize) -> Output<'static> {
     let (name, code) = (generator.inventory().stations.name(station).to_owned(), ["BHZ", "BHN", "BHE"][slot]);
     Output::new(format!("{name}.{code}.{:03}.sac", file + 1), move |out| {
-        let first = generator.inventory().channels[station as usize][slot].as_ref().map_or(0.0, |channel| channel.spans[0].start);
+        let first = generator.inventory().channels[station as usize][slot]
+            .as_ref()
+            .map_or(0.0, |channel| channel.spans[0].start);
         let [start, end] = [file, file + 1].map(|file| first + f64::from(file) * FILE_LENGTH);
         let sensor = if slot == 0 { Sensor::Vertical } else { Sensor::Horizontal };
         let traces = generator.fetch(station, &[sensor], Span { start, end }).map_err(io::Error::other)?();

@@ -7,8 +7,8 @@ use crate::session::Files;
 use crate::settings::check;
 use phasefront_core::job::Share;
 use phasefront_core::noise::{
-    BeamSettings, Beams, CorrelateSettings, Correlations, ExampleSettings, Generator, Geophone, Inventory, Parcel, Plan,
-    Records, Sensor, Span, Spectra, correlate,
+    BeamSettings, Beams, CorrelateSettings, Correlations, ExampleSettings, Generator, Geophone, Inventory, Parcel,
+    Plan, Records, Sensor, Span, Spectra, correlate,
 };
 use phasefront_core::survey::Stations;
 use phasefront_core::{Monitor, Result};
@@ -132,9 +132,11 @@ impl Observatory {
 
     pub fn beams(&mut self, campaign: &Campaign, focus: &NoiseFocus, monitor: &dyn Monitor) -> Result<NoiseView> {
         check(&campaign.beam)?;
-        let (Opened { source, spectra, beams, .. }, geophone) = (self.usable(campaign, monitor)?, campaign.sensors.geophone());
+        let (Opened { source, spectra, beams, .. }, geophone) =
+            (self.usable(campaign, monitor)?, campaign.sensors.geophone());
         let middle = if spectra.as_ref().is_some_and(|(held, _)| *held == geophone) { 0.0 } else { 0.4 };
-        let spectra = cached(spectra, geophone, || Spectra::measure(source, geophone, &Share::new(monitor, 0.0, middle)))?;
+        let spectra =
+            cached(spectra, geophone, || Spectra::measure(source, geophone, &Share::new(monitor, 0.0, middle)))?;
         let steer = || Beams::steer(source, spectra, &campaign.beam, &Share::new(monitor, middle, 1.0));
         Ok(beams::view(source.inventory(), cached(beams, (geophone, campaign.beam.clone()), steer)?, focus))
     }

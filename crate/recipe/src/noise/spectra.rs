@@ -20,14 +20,24 @@ fn frequency_axis(spectra: &Spectra) -> Axis {
     Axis::new("Frequency", "Hz").logarithmic().range(frequencies[0], frequencies[frequencies.len() - 1])
 }
 
-pub(super) fn view(inventory: &Inventory, spectra: &Spectra, settings: &BeamSettings, focus: &NoiseFocus) -> Result<NoiseView> {
+pub(super) fn view(
+    inventory: &Inventory,
+    spectra: &Spectra,
+    settings: &BeamSettings,
+    focus: &NoiseFocus,
+) -> Result<NoiseView> {
     let (mut choices, station) = (Choices::default(), focus.station_among(&inventory.stations));
     let wanted = Beams::choose_frequency(inventory, spectra, settings, &mut choices);
     let distance = |index: &usize| (spectra.frequencies[*index] / wanted).ln().abs();
     let known = |index: &usize| spectra.across_stations(inventory.main_sensor(), None, *index, 0.5).is_finite();
     let nearest = (0..spectra.frequencies.len()).filter(known).min_by(|a, b| distance(a).total_cmp(&distance(b)));
-    let nearest = nearest.ok_or_else(|| Error::invalid("The records are flat, or too short for a spectrum. Add longer ones."))?;
-    let panels = vec![curves(inventory, spectra, station, nearest), spectrogram(inventory, spectra, station), map(inventory, spectra, nearest)];
+    let nearest =
+        nearest.ok_or_else(|| Error::invalid("The records are flat, or too short for a spectrum. Add longer ones."))?;
+    let panels = vec![
+        curves(inventory, spectra, station, nearest),
+        spectrogram(inventory, spectra, station),
+        map(inventory, spectra, nearest),
+    ];
     Ok(NoiseView {
         view: View { panels, choices, ..View::default() },
         stations: names(&inventory.stations),
@@ -75,7 +85,8 @@ fn spectrogram(inventory: &Inventory, spectra: &Spectra, station: Option<u32>) -
         format!("The {name} at {times} times spread over the record, mostly from {low:.0} to {high:.0} {UNIT}.")
     };
     let raster = Raster { x: clock.middles(&spectra.times), y: spectra.frequencies.clone(), values };
-    let chart = Chart::new(clock.axis(), frequency_axis(spectra)).image(raster, ColourScale::new("Power", "dB", Palette::Sequential));
+    let chart = Chart::new(clock.axis(), frequency_axis(spectra))
+        .image(raster, ColourScale::new("Power", "dB", Palette::Sequential));
     let subject = station.map_or("the median station", |station| inventory.stations.name(station));
     Panel::new("spectrogram", format!("Spectrogram of {subject}"), summary, chart)
 }
@@ -84,7 +95,8 @@ fn map(inventory: &Inventory, spectra: &Spectra, index: usize) -> Panel {
     let (sensor, stations) = (inventory.main_sensor(), &inventory.stations);
     let level = |station: u32| decibels(spectra.density(station, sensor, None, index)) as f32;
     let values: Vec<f32> = (0..stations.len() as u32).map(level).collect();
-    let mut ranked: Vec<(u32, f32)> = (0..).zip(values.iter().copied()).filter(|(_, level)| level.is_finite()).collect();
+    let mut ranked: Vec<(u32, f32)> =
+        (0..).zip(values.iter().copied()).filter(|(_, level)| level.is_finite()).collect();
     ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
     let describe = |&(station, level): &(u32, f32)| format!("{level:.1} dB at {}", stations.name(station));
     let [quietest, loudest] = [ranked.first(), ranked.last()].map(|end| end.map(describe).unwrap_or_default());
@@ -93,5 +105,6 @@ fn map(inventory: &Inventory, spectra: &Spectra, index: usize) -> Panel {
         .with(station_dots(stations))
         .with(Overlay::Values { positions: stations.positions().to_vec(), values });
     let title = format!("Amplitude at {} Hz", rounded(spectra.frequencies[index]));
-    Panel::new("spectral-map", title, format!("The {} runs from {quietest} to {loudest}.", sensor.name()), map).unlinked()
+    Panel::new("spectral-map", title, format!("The {} runs from {quietest} to {loudest}.", sensor.name()), map)
+        .unlinked()
 }

@@ -53,7 +53,8 @@ fn section(source: &str, component: Component, gather: &[(f64, Waveform)], stack
     };
     let distances = Axis::new("Distance", unit).range(0.0, 1.05 * furthest / metres);
     let wiggles = Mark::Wiggles { traces, gain: 1.2 * furthest / metres / TRACES };
-    let chart = Chart::new(lag_axis(gather.first().map(|(_, waveform)| waveform)), distances).with("", Ink::Plain, wiggles);
+    let chart =
+        Chart::new(lag_axis(gather.first().map(|(_, waveform)| waveform)), distances).with("", Ink::Plain, wiggles);
     (Panel::new("gather", format!("{component} gather of {source}"), summary, chart), outgoing)
 }
 
@@ -79,9 +80,14 @@ impl<'a> Early<'a> {
 
 fn emergence(stations: &Stations, Convergence { lengths, example, .. }: &Convergence) -> Option<Panel> {
     let (pair, stacks) = example.as_ref()?;
-    let traces = stacks.iter().zip(0..).filter_map(|(stack, row)| Some(wiggle(stack.as_ref()?, f64::from(row)))).collect();
+    let traces =
+        stacks.iter().zip(0..).filter_map(|(stack, row)| Some(wiggle(stack.as_ref()?, f64::from(row)))).collect();
     let rows = Axis::new("", "").categories(lengths.iter().map(|&length| duration(length)).collect());
-    let chart = Chart::new(lag_axis(stacks.iter().flatten().next()), rows).with("", Ink::Plain, Mark::Wiggles { traces, gain: 0.55 });
+    let chart = Chart::new(lag_axis(stacks.iter().flatten().next()), rows).with(
+        "",
+        Ink::Plain,
+        Mark::Wiggles { traces, gain: 0.55 },
+    );
     let ([source, receiver], (unit, metres)) =
         ([pair.source, pair.receiver].map(|station| stations.name(station)), length_unit(pair.distance.into()));
     let distance = rounded(f64::from(pair.distance) / metres);
@@ -96,14 +102,18 @@ fn convergence(by: &str, lengths: &[f64], curves: &[([f64; 2], Vec<f64>)], (unit
     let along = |values: &[f64]| lengths.iter().zip(values).map(|(length, &value)| [length / seconds, value]).collect();
     let label = |[low, high]: [f64; 2]| format!("{}–{} {unit}", rounded(low / size), rounded(high / size));
     let chance: Vec<f64> = lengths.iter().map(|length| (length / whole).sqrt()).collect();
-    let mut chart = Chart::new(Axis::new("Stack length", time_name).logarithmic(), Axis::new("Likeness to the whole", "").range(0.0, 1.02))
-        .with("Noise alone", Ink::Muted, Mark::DashedLine(along(&chance)));
+    let mut chart = Chart::new(
+        Axis::new("Stack length", time_name).logarithmic(),
+        Axis::new("Likeness to the whole", "").range(0.0, 1.02),
+    )
+    .with("Noise alone", Ink::Muted, Mark::DashedLine(along(&chance)));
     for (index, (range, values)) in curves.iter().enumerate() {
         chart = chart.with(label(*range), Ink::Series(index as u8), Mark::Line(along(values)));
     }
     // The longest stack that is at most half of the whole.
     let half = lengths.iter().rposition(|&length| length <= 0.5 * whole).unwrap_or(0);
-    let listed: Vec<String> = curves.iter().map(|(range, values)| format!("{:.2} at {}", values[half], label(*range))).collect();
+    let listed: Vec<String> =
+        curves.iter().map(|(range, values)| format!("{:.2} at {}", values[half], label(*range))).collect();
     let summary = format!("After {}, the correlation coefficient is {}.", duration(lengths[half]), listed.join(", "));
     Some(Panel::new(&format!("convergence-{by}"), format!("Convergence by {by}"), summary, chart))
 }
@@ -113,11 +123,16 @@ fn lost(tally: &Tally) -> usize {
 }
 
 fn usage(stations: &Stations, tallies: &[Tally]) -> Panel {
-    let share = |tally: &Tally| if tally.used == 0 { 0.0 } else { 100.0 * tally.used as f32 / (tally.used + lost(tally)) as f32 };
+    let share = |tally: &Tally| {
+        if tally.used == 0 { 0.0 } else { 100.0 * tally.used as f32 / (tally.used + lost(tally)) as f32 }
+    };
     let map = Map::new(stations.frame())
         .scale(ColourScale::new("Used", "%", Palette::Sequential).range(0.0, 100.0))
         .with(station_dots(stations))
-        .with(Overlay::Values { positions: stations.positions().to_vec(), values: tallies.iter().map(share).collect() });
+        .with(Overlay::Values {
+            positions: stations.positions().to_vec(),
+            values: tallies.iter().map(share).collect(),
+        });
     let total = |count: fn(&Tally) -> usize| tallies.iter().map(count).sum::<usize>();
     let summary = format!(
         "{} of the sensors' windows are used. Left out: {} with bursts, {} with gaps, {} flat.",
@@ -131,13 +146,17 @@ fn usage(stations: &Stations, tallies: &[Tally]) -> Panel {
 
 fn warnings(stations: &Stations, tallies: &[Tally]) -> Vec<String> {
     let sentence = |applies: fn(&Tally) -> bool, text: &str| {
-        let named: Vec<&str> = (0..).zip(tallies).filter(|(_, tally)| applies(tally)).map(|(station, _)| stations.name(station)).collect();
+        let named: Vec<&str> =
+            (0..).zip(tallies).filter(|(_, tally)| applies(tally)).map(|(station, _)| stations.name(station)).collect();
         let more = if named.len() > 5 { format!(" and {} more", named.len() - 5) } else { String::new() };
         (!named.is_empty()).then(|| format!("{text}: {}{more}.", named[..named.len().min(5)].join(", ")))
     };
     let sentences = [
         sentence(|tally| tally.used + lost(tally) == 0, "These stations have nothing to correlate"),
-        sentence(|tally| 2 * tally.bursts > tally.used, "These stations lose many windows to bursts (see `burst_limit`)"),
+        sentence(
+            |tally| 2 * tally.bursts > tally.used,
+            "These stations lose many windows to bursts (see `burst_limit`)",
+        ),
         sentence(|tally| 2 * tally.gaps > tally.used, "These stations lose many windows to gaps (see `max_missing`)"),
         sentence(|tally| 2 * tally.flat > tally.used, "These stations are flat in many windows"),
         sentence(|tally| tally.damaged > 0, "These stations have damaged miniSEED records, which count as gaps"),
@@ -148,7 +167,8 @@ fn warnings(stations: &Stations, tallies: &[Tally]) -> Vec<String> {
 pub(super) fn view(stations: &Stations, correlations: &Correlations, focus: &NoiseFocus) -> NoiseView {
     let Correlations { plan, tallies, convergence: converging, .. } = correlations;
     let components: Vec<String> = plan.components().iter().map(Component::to_string).collect();
-    let component = plan.components()[components.iter().position(|name| Some(name) == focus.component.as_ref()).unwrap_or(0)];
+    let component =
+        plan.components()[components.iter().position(|name| Some(name) == focus.component.as_ref()).unwrap_or(0)];
     let source = focus.station_among(stations).unwrap_or_else(|| plan.best_source());
     let substacks = Some(correlations.substack_count()).filter(|&count| count > 1).unwrap_or(0);
     let part = focus.part.filter(|&part| part < substacks);

@@ -49,9 +49,14 @@ pub(super) fn view(inventory: &Inventory) -> View {
         if count > 0.0 { count as f32 } else { f32::NAN }
     };
     let values = inventory.channels.iter().flat_map(|channels| cells.iter().map(|cell| recording(channels, cell)));
-    let raster = Raster { x: clock.middles(&cells), y: (0..stations.len() as u32).map(f64::from).collect(), values: values.collect() };
+    let raster = Raster {
+        x: clock.middles(&cells),
+        y: (0..stations.len() as u32).map(f64::from).collect(),
+        values: values.collect(),
+    };
     let rows = Axis::new("", "").categories(names(stations)).range(-0.5, stations.len() as f64 - 0.5).reversed();
-    let chart = Chart::new(clock.axis(), rows).image(raster, ColourScale::new("Channels", "", Palette::Sequential).range(0.0, 4.0));
+    let chart = Chart::new(clock.axis(), rows)
+        .image(raster, ColourScale::new("Channels", "", Palette::Sequential).range(0.0, 4.0));
 
     let channels = inventory.all_channels().count() as f64;
     let present: f64 = inventory.all_channels().map(|channel| whole.covered_by(&channel.spans)).sum();
