@@ -31,7 +31,9 @@ test("generated noise becomes a map within 2% of the truth, with no file saved i
   const periods = [...new Set(cells.map((cell) => cell.period_s))];
   expect(periods.length).toBeGreaterThan(2);
   for (const period of periods) {
-    const errors = cells.filter((cell) => cell.period_s === period).map((cell) => cell.velocity_m_s / (450 * period ** 0.3) - 1);
+    const errors = cells
+      .filter((cell) => cell.period_s === period)
+      .map((cell) => cell.velocity_m_s / (450 * period ** 0.3) - 1);
     const rms = Math.sqrt(mean(errors.map((error) => error ** 2)));
     console.log(period, errors.length, rms, mean(errors), Math.max(...errors.map(Math.abs)));
     expect(rms, `${period} s`).toBeLessThan(0.02);

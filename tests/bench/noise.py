@@ -13,6 +13,9 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+# Its threads only slow down products as small as these.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 import numpy as np
 import obspy
 from obspy.io.sac import SACTrace
@@ -62,7 +65,7 @@ def transform(path: Path) -> np.ndarray:
 
 def save(job: tuple[Path, list[tuple[str, str]], np.ndarray]) -> None:
     folder, pairs, correlations = job
-    trace = SACTrace(delta=1 / DECIMATED, b=-LAG, kcmpnm="ZZ", data=correlations[0])
+    trace = SACTrace(delta=1 / DECIMATED, b=-LAG, kcmpnm="ZZ", npts=correlations.shape[1], data=correlations[0])
     for (trace.kevnm, trace.kstnm), trace.data in zip(pairs, correlations):
         trace.write(str(folder / f"{trace.kevnm}_{trace.kstnm}.ZZ.sac"), flush_headers=False)
 

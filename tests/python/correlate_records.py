@@ -68,14 +68,13 @@ def write(name: str, traces: list[obspy.Trace]) -> None:
 
 
 def write_segy(name: str, samples: np.ndarray) -> None:
-    """The vertical again, in traces of ten minutes."""
+    """The vertical again, at a higher rate and in traces of ten minutes."""
     stream = obspy.Stream()
-    for number, part in enumerate(samples.reshape(-1, 600 * RATE)):
+    fine = signal.resample_poly(samples, 8, 1, window=("kaiser", 9)).astype(np.float32)
+    for number, part in enumerate(fine.reshape(-1, 600 * 8 * RATE)):
         header = SEGYTraceHeader()
         header.group_coordinate_x, header.trace_identification_code = 1000 * (ord(name) - 64), 12
-        fine = signal.resample_poly(np.pad(samples, 50), 4, 1, window=("kaiser", 9))[200:-200]
-        part = fine[number * 4 * len(part) :][: 4 * len(part)].astype(np.float32)
-        stream += obspy.Trace(part, {"sampling_rate": 4 * RATE, "starttime": START + 600 * number})
+        stream += obspy.Trace(part, {"sampling_rate": 8 * RATE, "starttime": START + 600 * number})
         stream[-1].stats.segy = {"trace_header": header}
     stream.write(str(FOLDER.parent / f"{name}.sgy"), format="SEGY", data_encoding=1)
 

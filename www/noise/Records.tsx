@@ -23,7 +23,8 @@ function Statement({ text, setting }: { text: string; setting?: string | null })
   );
 }
 
-const counted = (counts: Count[]) => counts.map(({ name, count }) => `${count.toLocaleString("en")} ${name}`).join("; ");
+const counted = (counts: Count[]) =>
+  counts.map(({ name, count }) => `${count.toLocaleString("en")} ${name}`).join("; ");
 
 /** The timeline and the stations, and what was recognised, assumed and skipped. */
 export function Records({ found: { view, review } }: { found: NoiseView }) {

@@ -76,7 +76,8 @@ function Choices({ found: { stations, station, components, parts } }: { found: N
 
 function caveat(): string | undefined {
   if (isCurrent(tab.value)) return undefined;
-  if (shown.value[tab.value]) return `These results are from earlier settings.${tab.value === "correlations" ? " Press Run." : ""}`;
+  if (shown.value[tab.value])
+    return `These results are from earlier settings.${tab.value === "correlations" ? " Press Run." : ""}`;
   return tab.value === "correlations" ? "There are no correlations yet. Press Run." : undefined;
 }
 
@@ -85,7 +86,9 @@ export function Results({ isBusy }: { isBusy: boolean }) {
   const growing = tab.value === "correlations" ? preview.value?.view.panels : undefined;
   // The last figures stay beside a growing gather, so that it does not jump about.
   const panels = [...(growing ?? []), ...(found?.view.panels.slice(growing?.length) ?? [])];
-  const warnings = [isBusy ? undefined : caveat(), ...(found?.view.warnings ?? [])].filter((text) => text !== undefined);
+  const warnings = [isBusy ? undefined : caveat(), ...(found?.view.warnings ?? [])].filter(
+    (text) => text !== undefined,
+  );
   const lesson = isExample.value && LESSONS[tab.value];
   return (
     <div class="noise" data-tab={tab.value}>
@@ -94,7 +97,11 @@ export function Results({ isBusy }: { isBusy: boolean }) {
         <Notice kind="warning">{inWords(warning)}</Notice>
       ))}
       {found && tab.value !== "records" && <Choices found={found} />}
-      {found && tab.value === "records" ? <Records found={found} /> : <FigureGrid panels={panels} awaited={AWAITED[tab.value]} />}
+      {found && tab.value === "records" ? (
+        <Records found={found} />
+      ) : (
+        <FigureGrid panels={panels} awaited={AWAITED[tab.value]} />
+      )}
     </div>
   );
 }

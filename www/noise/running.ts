@@ -74,7 +74,9 @@ export function look(change: NoiseFocus): void {
 
 /** A file of the correlations that show, which the engine hands over in parts. */
 async function fetchFile(step: NoiseStep, signal: AbortSignal): Promise<File | undefined> {
-  const { campaign } = (step !== "downloadExample" && state.shown.value.correlations) || { campaign: state.campaign.value };
+  const { campaign } = (step !== "downloadExample" && state.shown.value.correlations) || {
+    campaign: state.campaign.value,
+  };
   const parts: Blob[] = [];
   const last = await engine.run(request(step, campaign, state.focus.value.correlations), "download", {
     signal,

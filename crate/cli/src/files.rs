@@ -57,6 +57,15 @@ pub fn write(path: &Path, output: Output) -> Result<()> {
     written().map_err(|error| unwritable(path, error))
 }
 
+/// For one of thousands of small files, where renaming each would take longer than making them.
+pub fn write_small(path: &Path, output: Output) -> Result<()> {
+    let mut bytes = Vec::new();
+    (output.write)(&mut bytes).and_then(|()| std::fs::write(path, bytes)).map_err(|error| {
+        let _ = std::fs::remove_file(path);
+        unwritable(path, error)
+    })
+}
+
 pub fn create_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).map_err(|error| unwritable(folder, error))
 }

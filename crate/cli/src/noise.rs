@@ -140,7 +140,7 @@ fn write_stacks(
             terminal
                 .report("Writing the files", number as f64 / (plan.pairs().len() * plan.components().len()) as f64)?;
             earlier.remove(&file.name);
-            files::write(&folder.join(&file.name), file)?;
+            files::write_small(&folder.join(&file.name), file)?;
         }
         if let Some(name) = earlier.iter().filter(|name| name.ends_with(".sac")).min() {
             let folder = folder.display();

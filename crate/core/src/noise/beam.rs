@@ -1,6 +1,7 @@
 //! Beam steering (de Ridder 2014, chapter 2), as a slant stack in the frequency domain.
 
-use super::condition::{Conditioner, FLANK, History, Processing, Scratch};
+use super::bursts::History;
+use super::condition::{Conditioner, FLANK, Processing, Scratch};
 use super::plan::{check_window, crossing_time, decimation, likely_band, to_digits};
 use super::records::{Inventory, Records, Sensor, Span, Trace, each_station};
 use super::schedule::{shared_spans, spread, total_length};

@@ -3,11 +3,12 @@
 //! The horizontals travel as one complex signal, north + i east. Its modulus does not depend on the axes, so that
 //! normalising and whitening commute with the later rotation.
 
+use super::bursts::{Bursts, Envelope, History};
+use super::detrend::detrend;
 use super::records::{Channel, Sensor, Span, Trace};
 use super::resample::Resampler;
 use super::settings::{Geophone, Normalisation};
-use crate::statistics::median;
-use phasefront_fft::num_complex::{Complex32, Complex64};
+use phasefront_fft::num_complex::Complex32;
 use phasefront_fft::{Fft, FftDirection, FftPlanner};
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -17,10 +18,6 @@ use std::sync::Arc;
 pub(super) const FLANK: f64 = 1.25;
 /// The share of a window that is tapered at each end, and at each side of a gap.
 const TAPER: f64 = 0.05;
-/// A window's usual amplitude is the median over this many parts of it, and of this many windows before it.
-const PARTS: usize = 16;
-/// Whitening does not raise anything that is weaker than this share of the band's strongest.
-const WATER_LEVEL: f64 = 1e-5;
 
 #[derive(Clone, Debug)]
 pub(super) struct Processing {
@@ -68,10 +65,6 @@ pub(super) enum Rejection {
     Burst,
 }
 
-/// The usual amplitudes of a sensor's last windows.
-#[derive(Clone, Default)]
-pub(super) struct History(Vec<f64>);
-
 #[derive(Default)]
 pub(super) struct Scratch {
     spectrum: Vec<Complex32>,
@@ -79,15 +72,21 @@ pub(super) struct Scratch {
     transform: Vec<Complex32>,
     sums: Vec<f64>,
     taper: Vec<f32>,
+    envelope: Envelope,
 }
 
 impl Scratch {
     /// The last window's spectrum at `bin`: of the only channel or the north, and of the east.
     pub fn at(&self, bin: usize) -> [Complex32; 2] {
-        let (positive, negative) = (self.spectrum[bin], self.spectrum[self.spectrum.len() - bin].conj());
-        let difference = (positive - negative) * 0.5;
-        [(positive + negative) * 0.5, Complex32::new(difference.im, -difference.re)]
+        channels_at(&self.spectrum, bin)
     }
+}
+
+/// Takes the transform of a complex signal apart into those of its real and its imaginary part.
+pub(super) fn channels_at(spectrum: &[Complex32], bin: usize) -> [Complex32; 2] {
+    let (positive, negative) = (spectrum[bin], spectrum[spectrum.len() - bin].conj());
+    let difference = (positive - negative) * 0.5;
+    [(positive + negative) * 0.5, Complex32::new(difference.im, -difference.re)]
 }
 
 pub(super) struct Conditioner {
@@ -95,8 +94,11 @@ pub(super) struct Conditioner {
     resampler: Resampler,
     forward: Arc<dyn Fft<f32>>,
     inverse: Arc<dyn Fft<f32>>,
+    half: Arc<dyn Fft<f32>>,
+    bursts: Bursts,
     rise: Vec<f32>,
-    /// For each bin of the band: its gain, and what undoes the geophone.
+    /// For each bin of the band: a delay of one sample, its gain, and what undoes the geophone.
+    delays: Vec<Complex32>,
     gains: Vec<f32>,
     corrections: Option<Vec<Complex32>>,
 }
@@ -111,13 +113,20 @@ impl Conditioner {
             let inverses = frequencies().map(|frequency| geophone.response(frequency).inv());
             inverses.map(|inverse| Complex32::new(inverse.re as f32, inverse.im as f32)).collect()
         };
+        let gains: Vec<f32> = frequencies().map(|frequency| gain(frequency) as f32).collect();
         let rise = (TAPER * processing.window as f64).round() as usize;
         Self {
             resampler: Resampler::new(processing.interval, end),
             forward: planner.plan_fft(processing.padded, FftDirection::Forward),
             inverse: planner.plan_fft(processing.padded, FftDirection::Inverse),
             rise: (0..rise).map(|sample| hann_flank((sample as f64 + 0.5) / rise as f64) as f32).collect(),
-            gains: frequencies().map(|frequency| gain(frequency) as f32).collect(),
+            half: planner.plan_fft(processing.padded / 2, FftDirection::Forward),
+            delays: frequencies()
+                .map(|at| libm::sincosf((-2.0 * PI * at * processing.interval) as f32))
+                .map(|(sin, cos)| Complex32::new(cos, sin))
+                .collect(),
+            bursts: Bursts::new(&processing, gains.clone(), &mut planner),
+            gains,
             corrections: processing.geophone.map(correction),
             processing,
         }
@@ -160,38 +169,52 @@ impl Conditioner {
     ) -> Result<f32, Rejection> {
         let Processing { padded, normalisation, burst_limit, .. } = self.processing;
         self.prepare(window, scratch)?;
-        let Scratch { spectrum, signal, transform, sums, taper } = scratch;
-        transform
-            .resize(self.forward.get_inplace_scratch_len().max(self.inverse.get_inplace_scratch_len()), 0.0.into());
-        self.forward.process_with_scratch(spectrum, transform);
+        let Scratch { spectrum, signal, transform, sums, taper, envelope } = scratch;
+        let room = [&self.forward, &self.inverse, &self.half].map(|plan| plan.get_inplace_scratch_len());
+        transform.resize(room.into_iter().fold(0, usize::max), Complex32::ZERO);
+        if sensor == Sensor::Horizontal {
+            self.forward.process_with_scratch(spectrum, transform);
+        } else {
+            self.transform_real(spectrum, signal, transform);
+        }
         if let Some(corrections) = self.corrections.as_ref().filter(|_| sensor != Sensor::Pressure) {
             for (bin, correction) in self.processing.bins().zip(corrections) {
                 spectrum[bin] *= correction;
                 spectrum[padded - bin] *= correction.conj();
             }
         }
-        if burst_limit > 0.0 || normalisation != Normalisation::None {
+        if burst_limit > 0.0 && self.bursts.are_in(spectrum, sensor, taper, history, envelope) {
+            return Err(Rejection::Burst);
+        }
+        if normalisation != Normalisation::None {
             signal.clone_from(spectrum);
             self.band_pass(signal, 1.0 / padded as f32);
             self.inverse.process_with_scratch(signal, transform);
-            if burst_limit > 0.0 && is_burst(signal, taper, burst_limit, history) {
-                return Err(Rejection::Burst);
-            }
-        }
-        if normalisation != Normalisation::None {
-            self.normalise(signal, taper, sums);
+            self.processing.normalise(signal, taper, sums);
             std::mem::swap(spectrum, signal);
             self.forward.process_with_scratch(spectrum, transform);
         }
-        let weight: f32 = taper.iter().map(|weight| weight * weight).sum();
+        let weight: f32 = taper.chunks(16).map(|some| some.iter().map(|weight| weight * weight).sum::<f32>()).sum();
         if let Some(width) = self.processing.whitening {
-            self.whiten(spectrum, width, weight.sqrt(), sums);
+            self.processing.whiten(spectrum, width, weight.sqrt(), sums);
         }
         self.band_pass(spectrum, 1.0);
-        if spectrum[self.processing.bins()].iter().all(|value| value.is_finite()) {
+        if spectrum[self.processing.bins()].iter().fold(true, |all, value| all & (value.re + value.im).is_finite()) {
             Ok(weight)
         } else {
             Err(Rejection::Burst)
+        }
+    }
+
+    /// The band's part of the transform of a real signal, from one half as long of its even + i odd samples.
+    fn transform_real(&self, spectrum: &mut [Complex32], packed: &mut Vec<Complex32>, scratch: &mut [Complex32]) {
+        packed.clear();
+        packed.extend(spectrum.as_chunks().0.iter().map(|[even, odd]| Complex32::new(even.re, odd.re)));
+        self.half.process_with_scratch(packed, scratch);
+        for (bin, delay) in self.processing.bins().zip(&self.delays) {
+            let [even, odd] = channels_at(packed, bin);
+            spectrum[bin] = even + odd * delay;
+            spectrum[self.processing.padded - bin] = spectrum[bin].conj();
         }
     }
 
@@ -203,8 +226,13 @@ impl Conditioner {
         taper.clear();
         taper.resize(window.len(), 0.0);
         let (mut end, mut present, mut varies) = (0, 0, false);
-        for stretch in window.chunk_by(|a, b| a.is_finite() == b.is_finite()) {
-            let place = end..end + stretch.len();
+        // Without an early exit the check of every sample is vectorised.
+        let is_whole = window.iter().fold(true, |all, value| all & (value.re + value.im).is_finite());
+        while end < window.len() {
+            let is_alike = |value: &&Complex32| value.is_finite() == window[end].is_finite();
+            let place =
+                end..if is_whole { window.len() } else { end + window[end..].iter().take_while(is_alike).count() };
+            let stretch = &window[place.clone()];
             end = place.end;
             if !stretch[0].is_finite() || stretch.len() < 3 {
                 continue;
@@ -213,12 +241,11 @@ impl Conditioner {
             let (output, weights) = (&mut spectrum[place.clone()], &mut taper[place]);
             varies |= detrend(stretch, output);
             weights.fill(1.0);
-            for (sample, &rise) in self.rise.iter().enumerate().take(stretch.len()) {
-                for sample in [sample, stretch.len() - 1 - sample] {
-                    weights[sample] *= rise;
-                    output[sample] *= rise;
-                }
-            }
+            let fade = |((value, weight), rise): ((&mut Complex32, &mut f32), &f32)| {
+                (*value, *weight) = (*value * rise, *weight * rise)
+            };
+            output.iter_mut().zip(weights.iter_mut()).zip(&self.rise).for_each(fade);
+            output.iter_mut().zip(weights).rev().zip(&self.rise).for_each(fade);
         }
         match present {
             0 => Err(Rejection::Absent),
@@ -233,104 +260,8 @@ impl Conditioner {
         for outside in [0..bins.start, bins.end..length + 1 - bins.end, length + 1 - bins.start..length] {
             spectrum[outside].fill(Complex32::ZERO);
         }
-        for (bin, gain) in bins.zip(&self.gains) {
-            spectrum[bin] *= gain * scale;
-            spectrum[length - bin] *= gain * scale;
-        }
+        let amplify = |(value, gain): (&mut Complex32, &f32)| *value *= gain * scale;
+        spectrum[bins.start..].iter_mut().zip(&self.gains).for_each(amplify);
+        spectrum[..=length - bins.start].iter_mut().rev().zip(&self.gains).for_each(amplify);
     }
-
-    /// Divides by the running mean of the modulus (Bensen et al. 2007); over one sample, that is one bit.
-    fn normalise(&self, signal: &mut [Complex32], taper: &[f32], sums: &mut Vec<f64>) {
-        let Processing { normalisation, corners, interval, .. } = self.processing;
-        let reach = if normalisation == Normalisation::OneBit { 0 } else { (0.25 / (corners[1] * interval)) as usize };
-        let (window, padding) = signal.split_at_mut(taper.len());
-        padding.fill(Complex32::ZERO);
-        accumulate(window.iter().map(|&value| power(value).sqrt()), sums);
-        for (sample, (value, weight)) in window.iter_mut().zip(taper).enumerate() {
-            let level = if reach == 0 { power(*value).sqrt() } else { running_mean(sums, sample, reach) };
-            *value *= if level > 1e-30 { weight / level as f32 } else { 0.0 };
-        }
-    }
-
-    /// Divides by the smoothed amplitude spectrum, which leaves it at `level`.
-    fn whiten(&self, spectrum: &mut [Complex32], width: f64, level: f32, sums: &mut Vec<f64>) {
-        let (bins, length) = (self.processing.bins(), spectrum.len());
-        let reach = (0.5 * width / self.processing.bin_width()) as usize;
-        accumulate(bins.clone().map(|bin| (0.5 * (power(spectrum[bin]) + power(spectrum[length - bin]))).sqrt()), sums);
-        let strongest = (0..bins.len()).map(|index| running_mean(sums, index, reach)).fold(1e-25, f64::max);
-        for (index, bin) in bins.enumerate() {
-            let gain = level / running_mean(sums, index, reach).max(WATER_LEVEL * strongest) as f32;
-            spectrum[bin] *= gain;
-            spectrum[length - bin] *= gain;
-        }
-    }
-}
-
-/// In double precision, which holds the square of any unit.
-fn power(value: Complex32) -> f64 {
-    f64::from(value.re).powi(2) + f64::from(value.im).powi(2)
-}
-
-/// The sums of the first none, one, two and so on of `values`.
-fn accumulate(values: impl Iterator<Item = f64>, sums: &mut Vec<f64>) {
-    let mut sum = 0.0;
-    sums.clear();
-    sums.push(sum);
-    sums.extend(values.map(|value| {
-        sum += value;
-        sum
-    }));
-}
-
-fn running_mean(sums: &[f64], index: usize, reach: usize) -> f64 {
-    let (start, end) = (index.saturating_sub(reach), (index + reach + 1).min(sums.len() - 1));
-    (sums[end] - sums[start]) / (end - start) as f64
-}
-
-/// Removes the least-squares line. Returns whether more than rounding is left.
-pub(super) fn detrend(input: &[Complex32], output: &mut [Complex32]) -> bool {
-    let count = input.len() as f64;
-    let (mut sum, mut moment, mut time) = (Complex64::ZERO, Complex64::ZERO, -0.5 * (count - 1.0));
-    for value in input {
-        let value = Complex64::new(value.re.into(), value.im.into());
-        (sum, moment, time) = (sum + value, moment + value * time, time + 1.0);
-    }
-    let slope = moment * (12.0 / (count * (count * count - 1.0)));
-    let (mut line, mut largest) = (sum / count - slope * (0.5 * (count - 1.0)), 0.0);
-    for (output, value) in output.iter_mut().zip(input) {
-        *output = value - Complex32::new(line.re as f32, line.im as f32);
-        line += slope;
-        if output.l1_norm() > largest {
-            largest = output.l1_norm();
-        }
-    }
-    f64::from(largest) > 1e-6 * sum.l1_norm() / count
-}
-
-/// Whether the peak stands out from the usual amplitude of this window, or of those before it if they were quieter.
-fn is_burst(signal: &[Complex32], taper: &[f32], limit: f64, History(earlier): &mut History) -> bool {
-    let part = taper.len().div_ceil(PARTS);
-    let (mut levels, mut count, mut peak) = ([0.0; PARTS], 0, 0.0);
-    for (values, weights) in signal.chunks(part).zip(taper.chunks(part)) {
-        let (mut energy, mut weight) = (0.0, 0.0);
-        for (&value, taper) in values.iter().zip(weights) {
-            (energy, weight) = (energy + power(value), weight + taper * taper);
-            if power(value) > peak {
-                peak = power(value);
-            }
-        }
-        if weight > 0.0 {
-            levels[count] = energy / f64::from(weight);
-            count += 1;
-        }
-    }
-    let own = median(&mut levels[..count]);
-    let before = &mut levels[..earlier.len()];
-    before.copy_from_slice(earlier);
-    let usual = own.min(median(before));
-    if earlier.len() == PARTS {
-        earlier.remove(0);
-    }
-    earlier.push(own);
-    peak > limit * limit * usual
 }

@@ -1,6 +1,7 @@
 //! Streams the records through the windows, and stacks their correlations.
 
-use super::condition::{Conditioner, History, Rejection, Scratch};
+use super::bursts::History;
+use super::condition::{Conditioner, Rejection, Scratch};
 use super::convergence::Convergence;
 use super::plan::Plan;
 use super::records::{Inventory, Records, Sensor, Span, Trace, each_station};
@@ -11,7 +12,7 @@ use crate::{Error, Monitor, Result};
 use std::ops::Range;
 
 /// About this many samples of a station are fetched at once, because each read is slow in the browser.
-const FETCH_SAMPLES: f64 = 400e3;
+const FETCH_SAMPLES: f64 = 200e3;
 /// Convergence is measured on this many pairs, or on as many as have this many lags in all.
 const PROBES: usize = 128;
 const PROBE_LAGS: usize = 500_000;

@@ -1,9 +1,12 @@
 //! Continuous records: their spectra, their directions and their correlations (de Ridder 2014, chapters 2 and 3).
 
+mod balance;
 mod beam;
+mod bursts;
 mod condition;
 mod convergence;
 mod correlate;
+mod detrend;
 mod generator;
 mod plan;
 mod records;

@@ -15,7 +15,7 @@ use crate::{Error, Result};
 /// The band is whole up to this fraction of the sampling rate at most.
 const HIGHEST_BAND: f64 = 0.4;
 /// Spectra are held for this many windows, or bytes, before their products are taken.
-const BATCH_WINDOWS: f64 = 64.0;
+const BATCH_WINDOWS: f64 = 128.0;
 const BATCH_BYTES: f64 = 400e6;
 /// The program, its threads, and the stacks that are kept to measure convergence.
 const BASE_BYTES: f64 = 150e6;
@@ -140,8 +140,10 @@ impl Plan {
         let room = settings.window_length.unwrap_or(longest_span);
         let automatic = round_number(crossing_time(longest).min(room / 4.0));
         let lag = choices.choose("max_lag", settings.max_lag, automatic, "time for slow waves to cross the array");
-        let automatic =
-            round_number((15.0 * lag).max(30.0 / lowest)).min(to_digits(0.95 * longest_span.max(shared / 8.0), 2));
+        // What is left after the last whole window is lost, so a short record gets shorter ones.
+        let shortest = (7.5 * lag).max(15.0 / lowest);
+        let automatic = round_number((shared / 24.0).clamp(shortest, 2.0 * shortest));
+        let automatic = automatic.min(to_digits(0.95 * longest_span.max(shared / 8.0), 2));
         let reason = "long beside the lag and the periods, within what was recorded";
         let window = choices.choose("window_length", settings.window_length, automatic, reason);
         fail_if(window < 2.0 * lag || window < 2.0 / lowest, || {
@@ -191,7 +193,7 @@ impl Plan {
         let batch = (BATCH_BYTES / window_bytes).floor().clamp(1.0, BATCH_WINDOWS);
         let per_thread = 12.0 * window * inventory.busiest_rate(&sensors)
             + 48.0 * processing.padded as f64
-            + Stacker::HELD as f64 * Batch::bytes(&processing);
+            + Stacker::held(&processing) as f64 * Batch::bytes(&processing);
         let per_pair = 32.0 + substacks as f64 * (40.0 + 4.0 * layout.stride() as f64 * layout.components.len() as f64);
         let memory = BASE_BYTES
             + FETCH_BYTES

@@ -3,7 +3,6 @@
 use crate::statistics::median;
 use crate::survey::Stations;
 use crate::{Monitor, Result};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// Bytes of samples that are fetched before they are worked on.
@@ -197,9 +196,14 @@ pub(super) fn each_station<State: Send>(
     let together = together.next_multiple_of(rayon::current_num_threads());
     for (batch, states) in states.chunks_mut(together).enumerate() {
         monitor.report(stage, (batch * together) as f64 / count as f64)?;
-        let parcels = states.iter().map(|(station, _)| records.fetch(*station, sensors, span));
-        let parcels = parcels.collect::<Result<Vec<_>>>()?;
-        states.par_iter_mut().zip(parcels).for_each(|((station, state), parcel)| work(*station, parcel(), state));
+        // Each station is worked on while the next is read.
+        rayon::in_place_scope(|scope| {
+            states.iter_mut().try_for_each(|(station, state)| {
+                let parcel = records.fetch(*station, sensors, span)?;
+                scope.spawn(move |_| work(*station, parcel(), state));
+                Ok(())
+            })
+        })?;
     }
     Ok(())
 }

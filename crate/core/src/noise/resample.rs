@@ -1,6 +1,7 @@
 //! Puts any trace on one grid of times, whatever its rate and its start, through a windowed sinc.
 
 use super::records::Trace;
+use multiversion::multiversion;
 use std::f64::consts::PI;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -13,11 +14,15 @@ const LENGTH_BY_TRANSITION: f64 = 5.72;
 const OFFSETS: f64 = 2048.0;
 const LANES: usize = 8;
 
+/// Aligned, because a load that straddles two cache lines costs double.
+#[repr(align(64))]
+struct Weights([f32; 2 * LANES]);
+
 /// The weights of input samples for each offset between two of them.
 struct Kernel {
     taps: usize,
     offsets: usize,
-    weights: Vec<f32>,
+    weights: Vec<Weights>,
 }
 
 fn bessel_i0(argument: f64) -> f64 {
@@ -32,9 +37,9 @@ impl Kernel {
     /// `stretch` is the slower interval over the input's; `band` is the top frequency over the slower rate.
     fn new(stretch: f64, band: f64) -> Self {
         let reach = 0.5 * stretch * LENGTH_BY_TRANSITION / (1.0 - 2.0 * band);
-        let taps = (2 * reach.ceil() as usize).next_multiple_of(LANES);
+        let taps = (2 * reach.ceil() as usize).next_multiple_of(2 * LANES);
         let (offsets, half) = ((OFFSETS / stretch).ceil() as usize, (taps / 2) as f64);
-        let mut weights = Vec::with_capacity((offsets + 1) * taps);
+        let mut weights = Vec::with_capacity((offsets + 1) * taps / (2 * LANES));
         for offset in 0..=offsets {
             let weight = |tap: usize| {
                 let distance = tap as f64 + 1.0 - half - offset as f64 / offsets as f64;
@@ -44,33 +49,49 @@ impl Kernel {
             };
             let row: Vec<f64> = (0..taps).map(weight).collect();
             let sum: f64 = row.iter().sum();
-            weights.extend(row.iter().map(|weight| (weight / sum) as f32));
+            weights.extend(row.as_chunks().0.iter().map(|some| Weights(some.map(|weight| (weight / sum) as f32))));
         }
         Self { taps, offsets, weights }
     }
+}
 
-    /// The value at `position` among `samples`; NaN too near their ends.
-    fn at(&self, samples: &[f32], position: f64) -> f32 {
-        let whole = position as i32;
-        let offset = ((position - f64::from(whole)) * self.offsets as f64 + 0.5) as i32 as usize;
-        let first = (whole as usize).wrapping_add(1).wrapping_sub(self.taps / 2);
-        let Some(samples) = samples.get(first..first.wrapping_add(self.taps)) else { return f32::NAN };
-        let weights = &self.weights[offset * self.taps..][..self.taps];
-        let mut sums = [0.0; LANES];
-        for (samples, weights) in samples.as_chunks::<LANES>().0.iter().zip(weights.as_chunks::<LANES>().0) {
-            for lane in 0..LANES {
-                sums[lane] += samples[lane] * weights[lane];
-            }
+/// Fills `output` with the values at `origin`, and every `step` after it, among `samples`; NaN too near their ends.
+#[multiversion(targets("x86_64+avx2"))]
+fn interpolate(kernel: &Kernel, samples: &[f32], (origin, step): (f64, f64), output: &mut [f32]) {
+    // Positions have 32 bits after the point, and are taken afresh for each chunk.
+    let fixed = |position: f64| (position * 4_294_967_296.0) as u64;
+    let (taps, stride) = (kernel.taps, fixed(step));
+    // The lanes are summed in a loop of their own, or the compiler would narrow the vectors of the first.
+    let mut sums = [[0.0; LANES]; 64];
+    for (output, first) in output.chunks_mut(sums.len()).zip((0_u32..).step_by(sums.len())) {
+        let mut position = fixed(origin + f64::from(first) * step);
+        for sums in &mut sums[..output.len()] {
+            let offset = u64::from(position as u32).wrapping_mul(kernel.offsets as u64).wrapping_add(1 << 31) >> 32;
+            let first = ((position >> 32) as usize).wrapping_add(1).wrapping_sub(taps / 2);
+            *sums = match samples.get(first..first.wrapping_add(taps)) {
+                Some(samples) => {
+                    products(samples, &kernel.weights[(offset as usize).wrapping_mul(taps / (2 * LANES))..])
+                }
+                None => [f32::NAN; LANES],
+            };
+            position = position.wrapping_add(stride);
         }
-        total(sums)
+        for (value, sums) in output.iter_mut().zip(&sums) {
+            *value = ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+        }
     }
 }
 
-/// Kept apart, since the compiler otherwise narrows the vectors of the loop before it.
-#[inline(never)]
-fn total(sums: [f32; LANES]) -> f32 {
-    let halves: [f32; 4] = std::array::from_fn(|lane| sums[lane] + sums[lane + 4]);
-    (halves[0] + halves[2]) + (halves[1] + halves[3])
+/// Two sums run side by side, so that neither waits for its last addition.
+#[inline(always)]
+fn products(samples: &[f32], weights: &[Weights]) -> [f32; LANES] {
+    let mut sums = [0.0; 2 * LANES];
+    for (samples, Weights(weights)) in samples.as_chunks::<{ 2 * LANES }>().0.iter().zip(weights) {
+        for lane in 0..2 * LANES {
+            sums[lane] += samples[lane] * weights[lane];
+        }
+    }
+    std::array::from_fn(|lane| sums[lane] + sums[lane + LANES])
 }
 
 pub(super) struct Resampler {
@@ -94,7 +115,8 @@ impl Resampler {
 
     /// Seconds of input that are needed beyond each end of the output.
     pub fn margin(&self) -> f64 {
-        (0.5 * LENGTH_BY_TRANSITION / (1.0 - 2.02 * USABLE_BAND) + LANES as f64) * USABLE_BAND / self.top_frequency
+        (0.5 * LENGTH_BY_TRANSITION / (1.0 - 2.02 * USABLE_BAND) + 2.0 * LANES as f64) * USABLE_BAND
+            / self.top_frequency
     }
 
     fn kernel(&self, interval: f64) -> Arc<Kernel> {
@@ -126,9 +148,12 @@ impl Resampler {
                 let end = chain.get(number + 1).map_or(piece.end(), |next| next.start);
                 let origin = (piece.samples.start - first) as f64 + (start - piece.start) / piece.interval;
                 let (step, from) = (self.interval / piece.interval, index(piece.start));
-                for (value, place) in output[from..index(end).max(from)].iter_mut().zip(from as u32..) {
-                    *value = kernel.at(samples, (origin + f64::from(place) * step).max(0.0));
-                }
+                interpolate(
+                    &kernel,
+                    samples,
+                    (origin + from as f64 * step, step),
+                    &mut output[from..index(end).max(from)],
+                );
             }
         }
         output

@@ -1,6 +1,6 @@
 //! Power spectral densities by Welch's method, at times spread over the record (de Ridder 2014, appendix B).
 
-use super::condition::detrend;
+use super::detrend::detrend;
 use super::plan::likely_band;
 use super::records::{Records, Sensor, Span, Trace, each_station};
 use super::schedule::{shared_spans, spread};

@@ -4,6 +4,7 @@ use super::condition::{Processing, Scratch};
 use super::records::Sensor;
 use crate::survey::{Stations, Waveform};
 use crate::{Monitor, Result};
+use multiversion::multiversion;
 use phasefront_fft::num_complex::Complex32;
 use phasefront_fft::{ComplexToReal, plan_real_inverse};
 use rayon::prelude::*;
@@ -13,7 +14,8 @@ use std::sync::Arc;
 
 const LANES: usize = 8;
 /// Pairs are ordered in tiles of this many sources by as many receivers, whose spectra then stay in the cache.
-const TILE: u32 = 8;
+const TILE: u32 = 16;
+const HELD_BYTES: f64 = 4e6;
 
 /// The letters at the source and at the receiver: Z is up, R points from the source to the receiver, T is a quarter
 /// turn clockwise from R, and P is pressure.
@@ -81,14 +83,14 @@ impl Pair {
 
 /// Neighbouring bins, with their real and imaginary parts apart so that they vectorise.
 #[derive(Clone, Copy, Default)]
-#[repr(C, align(16))]
+#[repr(C, align(32))]
 struct Bins {
     re: [f32; LANES],
     im: [f32; LANES],
 }
 
 /// The sum of conj(source) x receiver, which puts a wave from the source at positive lag.
-#[inline(never)]
+#[multiversion(targets("x86_64+avx2"))]
 fn cross(source: &[Bins], receiver: &[Bins], output: &mut Bins) {
     let mut sum = Bins::default();
     for (a, b) in source.iter().zip(receiver) {
@@ -128,10 +130,11 @@ impl Batch {
         for (part, slot) in sensor.slots().enumerate() {
             let stored = self.channels[slot].iter_mut().skip(window).step_by(self.weights.len());
             for (stored, first) in stored.zip(bins.clone().step_by(LANES)) {
-                *stored = Bins::default();
-                for (lane, bin) in (first..bins.end).take(if weight.is_some() { LANES } else { 0 }).enumerate() {
-                    Complex32 { re: stored.re[lane], im: stored.im[lane] } = scratch.at(bin)[part];
-                }
+                let value = |bin: usize| {
+                    if weight.is_some() && bin < bins.end { scratch.at(bin)[part] } else { Complex32::ZERO }
+                };
+                let values: [_; LANES] = std::array::from_fn(|lane| value(first + lane));
+                *stored = Bins { re: values.map(|value| value.re), im: values.map(|value| value.im) };
             }
         }
     }
@@ -185,6 +188,7 @@ pub(super) struct Stacker<'a> {
     inverse: Arc<dyn ComplexToReal<f32>>,
     /// The channels whose cross-spectra the components need.
     products: Vec<[usize; 2]>,
+    held: usize,
 }
 
 /// One thread's buffers.
@@ -197,21 +201,29 @@ struct Room {
 
 impl<'a> Stacker<'a> {
     /// Cross-spectra that a thread holds at once.
-    pub const HELD: usize = (TILE * TILE) as usize;
+    pub fn held(processing: &Processing) -> usize {
+        ((HELD_BYTES / Batch::bytes(processing)) as usize).clamp(16, (TILE * TILE) as usize)
+    }
 
     pub fn new(layout: &'a Layout, processing: &Processing) -> Self {
         let mut products: Vec<_> = layout.components.iter().flat_map(|component| component.products()).collect();
         products.sort_unstable();
         products.dedup();
-        Self { layout, bins: processing.bins(), inverse: plan_real_inverse(processing.padded), products }
+        Self {
+            layout,
+            bins: processing.bins(),
+            inverse: plan_real_inverse(processing.padded),
+            products,
+            held: Self::held(processing),
+        }
     }
 
     /// Adds these `windows` of every station's batch.
     pub fn add(&self, batches: &[&Batch], windows: Range<usize>, sums: &mut Sums, monitor: &dyn Monitor) -> Result<()> {
-        let (together, count) = (Self::HELD / self.products.len(), sums.len());
+        let (together, count) = (self.held / self.products.len(), sums.len());
         let between_reports = 16 * together * rayon::current_num_threads();
         let room = || Room {
-            sums: vec![Bins::default(); Self::HELD * self.bins.len().div_ceil(LANES)],
+            sums: vec![Bins::default(); together.min(count) * self.products.len() * self.bins.len().div_ceil(LANES)],
             spectrum: self.inverse.make_input_vec(),
             lags: self.inverse.make_output_vec(),
             transform: self.inverse.make_scratch_vec(),
@@ -219,7 +231,7 @@ impl<'a> Stacker<'a> {
         let shares = self.layout.pairs.chunks(between_reports).zip(sums.chunks_mut(between_reports));
         for (number, (pairs, sums)) in shares.enumerate().filter(|_| !windows.is_empty()) {
             monitor.report("Correlating", (number * between_reports) as f64 / count as f64)?;
-            let tiles = pairs.par_chunks(together).zip(sums.par_chunks_mut(together)).with_min_len(4);
+            let tiles = pairs.par_chunks(together).zip(sums.par_chunks_mut(together)).with_min_len(2);
             tiles.for_each_init(room, |room, (pairs, sums)| self.add_tile(batches, &windows, pairs, sums, room));
         }
         Ok(())

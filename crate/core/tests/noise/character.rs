@@ -56,16 +56,16 @@ fn the_beam_of_the_example_has_its_velocity_and_its_direction() {
 fn white_noise_has_twice_its_variance_over_the_sampling_rate() {
     let mut random = Random::new(3, 0);
     let mut white = |interval: f64| {
-        let samples = (0..(2000.0 / interval) as usize).map(|_| 100.0 + 3.0 * random.normal() as f32).collect();
+        let samples = (0..(10_000.0 / interval) as usize).map(|_| 100.0 + 3.0 * random.normal() as f32).collect();
         vec![Run { start: 0.0, interval, samples }]
     };
     let held = Held::vertical(vec![(Point::new(0.0, 0.0), white(0.05)), (Point::new(900.0, 0.0), white(0.02))]);
     let spectra = Spectra::measure(&held, None, &Unwatched).unwrap();
     for (station, interval) in [(0, 0.05), (1, 0.02)] {
         for (index, frequency) in spectra.frequencies.iter().enumerate().filter(|(_, at)| (3.0..8.0).contains(*at)) {
-            // Each band has some 500 degrees of freedom or more.
+            // Each band has over 4,000 degrees of freedom, and so scatters by about 2%.
             let ratio = spectra.density(station, Sensor::Vertical, None, index) / (2.0 * 9.0 * interval);
-            assert!((ratio - 1.0).abs() < 0.2, "{ratio} at {frequency} Hz");
+            assert!((ratio - 1.0).abs() < 0.08, "{ratio} at {frequency} Hz");
         }
     }
 }

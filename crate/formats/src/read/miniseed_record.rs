@@ -7,7 +7,7 @@ use std::ops::Range;
 const FIXED_HEADER_2: usize = 48;
 const FIXED_HEADER_3: usize = 40;
 /// The longest record that is read (bytes).
-pub const LONGEST_RECORD: usize = 1 << 24;
+const LONGEST_RECORD: usize = 1 << 24;
 
 /// The order of a version 2 header.
 pub fn byte_order(record: &[u8]) -> Option<Order> {
@@ -46,6 +46,19 @@ pub struct Record {
 }
 
 impl Record {
+    /// The bytes that tell whether a record starts, and how long its header is.
+    pub const START: usize = FIXED_HEADER_2;
+
+    /// How many bytes [`Record::parse`] needs, if `start` may be that of a record.
+    pub fn header_length(start: &[u8]) -> Option<usize> {
+        if start.starts_with(b"MS\x03") {
+            return Some(FIXED_HEADER_3 + usize::from(*start.get(33)?));
+        }
+        // The blockettes end where the samples start, if there are any.
+        let order = byte_order(start)?;
+        Some(usize::from(order.u16(start, 44)).max(usize::from(order.u16(start, 46)) + 128))
+    }
+
     /// `bytes` start with the header, and need not hold the samples.
     pub fn parse(bytes: &[u8]) -> Option<Self> {
         if bytes.starts_with(b"MS\x03") { Self::version_3(bytes) } else { Self::version_2(bytes, byte_order(bytes)?) }
@@ -147,10 +160,7 @@ impl Record {
             3 => samples.extend(plain(4)?.map(|word| words.i32(word, 0) as f32)),
             4 => samples.extend(plain(4)?.map(|word| words.f32(word, 0))),
             5 => samples.extend(plain(8)?.map(|word| words.f64(word, 0) as f32)),
-            10 | 11 => {
-                let values = steim::decode(data, words, self.encoding - 9, self.count, scratch)?;
-                samples.extend(values.iter().map(|&value| value as f32));
-            }
+            10 | 11 => steim::decode(data, (words, self.encoding - 9), self.count, samples, scratch)?,
             _ => return None,
         }
         Some(())

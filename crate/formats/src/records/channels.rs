@@ -136,7 +136,7 @@ fn orientations(found: &Found, station_table: Option<&dyn Input>) -> Orientation
     orientations
 }
 
-pub fn assemble(
+pub(super) fn assemble(
     mut found: Found,
     station_table: Option<&dyn Input>,
     (settings, horizontal_azimuth): (&ImportSettings, Option<f64>),

@@ -17,13 +17,6 @@ use phasefront_core::job::Share;
 use phasefront_core::noise::Span;
 use phasefront_core::{Error, Monitor, Result};
 use std::collections::HashMap;
-use std::sync::Arc;
-
-/// miniSEED is indexed in blocks of about this many bytes, and read in pieces of that many.
-const BLOCK_BYTES: u64 = 1 << 16;
-const PIECE_BYTES: u64 = 1 << 20;
-/// Enough for any header with its blockettes.
-const HEADER_ROOM: usize = 1 << 16;
 
 /// What a header says of its channel.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -45,7 +38,7 @@ pub struct Heading {
     pub count: u32,
 }
 
-pub struct Stream {
+pub(super) struct Stream {
     pub label: Label,
     pub first_path: String,
     pub blocks: Vec<Block>,
@@ -54,7 +47,7 @@ pub struct Stream {
 }
 
 impl Stream {
-    fn cover(&mut self, span: Span, interval: f64) {
+    pub fn cover(&mut self, span: Span, interval: f64) {
         match self.spans.last_mut() {
             Some((last, rate))
                 if (span.start - last.end).abs() <= 0.5 * interval && (interval / *rate - 1.0).abs() < 1e-3 =>
@@ -67,7 +60,7 @@ impl Stream {
 }
 
 #[derive(Default)]
-pub struct Found {
+pub(super) struct Found {
     pub streams: Vec<Stream>,
     numbers: HashMap<Label, usize>,
     /// Text that may list stations.
@@ -79,15 +72,15 @@ pub struct Found {
 }
 
 /// One file being indexed.
-struct Place<'a> {
-    path: &'a str,
-    store: Store,
+pub(super) struct Place<'a> {
+    pub path: &'a str,
+    pub store: Store,
     /// Of the file in its store.
-    offset: u64,
-    source: Source<'a>,
-    size: u64,
+    pub offset: u64,
+    pub source: Source<'a>,
+    pub size: u64,
     /// Hears the fraction done, and fails to cancel.
-    watch: &'a dyn Fn(f64) -> Outcome<()>,
+    pub watch: &'a dyn Fn(f64) -> Outcome<()>,
 }
 
 enum Format {
@@ -205,7 +198,7 @@ impl Found {
         Ok(())
     }
 
-    fn stream(&mut self, label: Label, path: &str) -> Outcome<usize> {
+    pub fn stream(&mut self, label: Label, path: &str) -> Outcome<usize> {
         if self.streams.len() == MAX_SITES {
             return refuse(format!("There are over {MAX_SITES} channels, which is the limit."));
         }
@@ -284,80 +277,5 @@ impl Found {
             return refuse(format!("It is cut short in trace {}. The traces before it are used.", bytes / length + 1));
         }
         Ok(())
-    }
-
-    fn take_miniseed(&mut self, place: &Place) -> Outcome<()> {
-        let mut known: HashMap<Arc<[u8]>, usize> = HashMap::new();
-        let mut last: Option<(Arc<[u8]>, usize)> = None;
-        let (mut piece, mut piece_start, mut position) = (Vec::new(), 0, 0);
-        let (mut garbled, mut refusal) = (0_u64, None);
-        while position < place.size {
-            let piece_end = piece_start + piece.len() as u64;
-            if position + HEADER_ROOM as u64 > piece_end && piece_end < place.size {
-                (place.watch)(position as f64 / place.size as f64)?;
-                piece.drain(..((position - piece_start) as usize).min(piece.len()));
-                piece.extend(place.source.load(position.max(piece_end), PIECE_BYTES)?);
-                piece_start = position;
-            }
-            let bytes = &piece[(position - piece_start) as usize..];
-            let Some(record) = Record::parse(bytes).filter(|record| position + record.length as u64 <= place.size)
-            else {
-                // Padding is blanks, zeros and sequence numbers.
-                garbled += u64::from(!matches!(bytes[0], 0 | b' ' | b'0'..=b'9'));
-                position += 1;
-                continue;
-            };
-            let offset = place.offset + position;
-            position += record.length as u64;
-            if !record.has_samples() {
-                continue;
-            }
-            if let Some(reason) = record.unknown_encoding() {
-                refusal = Some(reason);
-                continue;
-            }
-            let identifier = &bytes[record.identifier.clone()];
-            if last.as_ref().is_none_or(|(same, _)| **same != *identifier) {
-                if !known.contains_key(identifier) {
-                    let [network, station, location, code] = record.codes(bytes);
-                    let label = Label {
-                        site: Site::of_codes(&network, &station, None),
-                        location,
-                        code,
-                        azimuth: None,
-                        points_down: false,
-                    };
-                    known.insert(identifier.into(), self.stream(label, place.path)?);
-                }
-                last = known.get_key_value(identifier).map(|(identifier, &stream)| (identifier.clone(), stream));
-            }
-            if let Some((identifier, stream)) = &last {
-                add_record(&mut self.streams[*stream], &record, identifier, (place.store, offset));
-            }
-        }
-        tally(&mut self.report.formats, "miniSEED", usize::from(!known.is_empty()));
-        match refusal {
-            Some(reason) => refuse(reason),
-            None if garbled > 0 => refuse("Part of it is damaged or cut short. Its whole records are used."),
-            None if known.is_empty() => refuse("Its miniSEED records hold no samples."),
-            None => Ok(()),
-        }
-    }
-}
-
-fn add_record(stream: &mut Stream, record: &Record, own: &Arc<[u8]>, (store, offset): (Store, u64)) {
-    let span = Span { start: record.start, end: record.end() };
-    stream.cover(span, record.interval);
-    if let Some(Block { store: same, offset: first, span: all, layout: Layout::Miniseed { length, identifier } }) =
-        stream.blocks.last_mut()
-        && *same == store
-        && Arc::ptr_eq(identifier, own)
-        && offset - *first < BLOCK_BYTES
-    {
-        *length = (offset - *first) as u32 + record.length as u32;
-        *all = Span { start: all.start.min(span.start), end: all.end.max(span.end) };
-    } else {
-        let layout = Layout::Miniseed { length: record.length as u32, identifier: own.clone() };
-        stream.blocks.push(Block { store, offset, span, layout });
     }
 }

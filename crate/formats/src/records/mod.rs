@@ -4,6 +4,7 @@ mod channels;
 mod date;
 mod fetch;
 mod index;
+mod miniseed;
 mod orientations;
 
 pub use date::{calendar, utc};
