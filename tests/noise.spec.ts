@@ -15,11 +15,9 @@ test("generated noise becomes a map within 2% of the truth, with no file saved i
   const saved: string[] = [];
   page.on("download", (download) => saved.push(download.suggestedFilename()));
   await page.goto("/?threads=2&view=noise");
-  await page.getByText("Processing", { exact: true }).click();
   await button(page, "Try generated noise").click();
   // The stack shows while it grows.
   await expect(page.getByText(/over \d+ of 144 windows/)).toBeVisible();
-  await page.getByLabel("Components", { exact: true }).selectOption("vertical");
   await expect(heading(page, "Convergence by frequency")).toBeVisible();
   await expectState(page, "done");
   expect(Math.abs((await stat(page, "outgoing")) - 50)).toBeLessThan(10);
@@ -41,6 +39,8 @@ test("generated noise becomes a map within 2% of the truth, with no file saved i
 
   // Noise from behind the virtual source leaves it, and hardly arrives.
   await button(page, "Noise").click();
+  await page.getByText("Generator", { exact: true }).click();
+  await set(page, "Record length", "0.5");
   await set(page, "One-sided share", "100");
   await button(page, "Run").click();
   await expectState(page, "done");
@@ -59,7 +59,7 @@ test("real records go from a drop to a gather and a beam", async ({ page }) => {
   await page.getByLabel("Virtual source").selectOption({ label: "NO.NC602" });
   await expect(heading(page, "ZZ gather of NO.NC602")).toBeVisible();
   await showTab(page, "Spectra", "Spectrogram of the median station");
-  await showTab(page, "Beam", /Beam at/);
+  await showTab(page, "Beam", /Beam in slowness/);
   // The microseism: Rayleigh waves in the crust, from the Atlantic.
   expect(Math.abs((await stat(page, "beam_velocity")) - 3200)).toBeLessThan(400);
   expect(await stat(page, "beam_azimuth")).toBeGreaterThan(225);

@@ -44,15 +44,14 @@ export function Controls({ isBusy }: { isBusy: boolean }) {
       <Section title={isExample.value ? "Generated noise" : "Records"} open>
         {isExample.value && <Settings fields={ExampleSettingsFields} only={[...SOURCES]} {...stage("example")} />}
         <FileList files={files.value} onRemove={(name) => void removeFiles(name)} />
-        {hasData.value ? (
-          <div class="links">
+        {!hasData.value && <p class="aside">No files yet.</p>}
+        <div class="links">
+          {hasData.value && (
             <button class="tool active" onClick={startAgain}>
               Start again
             </button>
-          </div>
-        ) : (
-          <p class="aside">No files yet.</p>
-        )}
+          )}
+        </div>
       </Section>
       {isListening && (
         <Section key="beam" title="Spectra and beam" open>

@@ -29,8 +29,8 @@ export function Welcome() {
         <h2>Turn noise into waves between stations</h2>
         <p>
           Correlate two stations' noise for long enough, and the wave that would travel from one to the other appears.
-          Watch that happen, or drop your own records anywhere on this page. They never leave this device.
         </p>
+        <p>Watch that happen, or drop your own records anywhere on this page. They never leave this device.</p>
         <div class="links">
           <button class="button primary" onClick={tryExample}>
             <Icon name="run" />

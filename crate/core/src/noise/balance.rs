@@ -8,7 +8,7 @@ use phasefront_fft::num_complex::Complex32;
 const WATER_LEVEL: f64 = 1e-5;
 
 impl Processing {
-    /// Divides by the running mean of the modulus (Bensen et al. 2007); over one sample, that is one bit.
+    /// Divides by the running mean of the modulus; over one sample, that is one bit.
     pub fn normalise(&self, signal: &mut [Complex32], taper: &[f32], sums: &mut Vec<f64>) {
         let Processing { normalisation, corners, interval, .. } = *self;
         let reach = if normalisation == Normalisation::OneBit { 0 } else { (0.25 / (corners[1] * interval)) as usize };

@@ -4,15 +4,13 @@ use super::bursts::History;
 use super::condition::{Conditioner, Rejection, Scratch};
 use super::convergence::Convergence;
 use super::plan::Plan;
-use super::records::{Inventory, Records, Sensor, Span, Trace, each_station};
+use super::records::{FETCH_SAMPLES, Inventory, Records, Sensor, Span, Trace, each_station};
 use super::stack::{Batch, Component, Layout, Pair, Stacker, Sums};
 use crate::job::{Share, Unwatched};
 use crate::survey::Waveform;
 use crate::{Error, Monitor, Result};
 use std::ops::Range;
 
-/// About this many samples of a station are fetched at once, because each read is slow in the browser.
-const FETCH_SAMPLES: f64 = 200e3;
 /// Convergence is measured on this many pairs, or on as many as have this many lags in all.
 const PROBES: usize = 128;
 const PROBE_LAGS: usize = 500_000;

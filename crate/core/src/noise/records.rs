@@ -5,6 +5,8 @@ use crate::survey::Stations;
 use crate::{Monitor, Result};
 use std::ops::Range;
 
+/// About this many samples of a station are fetched at once, because each read is slow in the browser.
+pub(super) const FETCH_SAMPLES: f64 = 200e3;
 /// Bytes of samples that are fetched before they are worked on.
 pub(super) const FETCH_BYTES: f64 = 32e6;
 

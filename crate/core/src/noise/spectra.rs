@@ -2,7 +2,7 @@
 
 use super::detrend::detrend;
 use super::plan::likely_band;
-use super::records::{Records, Sensor, Span, Trace, each_station};
+use super::records::{FETCH_SAMPLES, Records, Sensor, Span, Trace, each_station};
 use super::schedule::{shared_spans, spread};
 use super::settings::Geophone;
 use crate::job::Share;
@@ -20,7 +20,7 @@ const SEGMENT_POWERS: [u32; 2] = [4, 15];
 const TIMES: f64 = 48.0;
 const SEGMENTS: f64 = 8.0;
 /// Fewer are taken if they would have more samples than this in all.
-const SAMPLES: f64 = 40e6;
+const SAMPLES: f64 = 20e6;
 
 pub struct Spectra {
     /// Hz, evenly spaced in their logarithm.
@@ -103,9 +103,14 @@ impl Spectra {
         let welch = Welch { frequencies: &frequencies, segment, plans: (least..=most).map(plan).collect() };
         let mut stations: Vec<(u32, [Vec<f32>; 3])> =
             (0..inventory.stations.len() as u32).map(|station| (station, Default::default())).collect();
-        for (number, &span) in times.iter().enumerate() {
+        let (reach, mut done) = (FETCH_SAMPLES / inventory.busiest_rate(&Sensor::ALL), 0);
+        while let Some(first) = times.get(done) {
+            // Times that lie close are read together.
+            let together =
+                &times[done..][..times[done..].partition_point(|span| span.end - first.start <= reach).max(1)];
             let work = |station: u32, traces: [Trace; 4], densities: &mut [Vec<f32>; 3]| {
-                for sensor in Sensor::ALL.into_iter().filter(|&sensor| inventory.has(station, sensor)) {
+                let sensors = Sensor::ALL.into_iter().filter(|&sensor| inventory.has(station, sensor));
+                for (sensor, &span) in sensors.flat_map(|sensor| together.iter().map(move |span| (sensor, span))) {
                     let mut sums = vec![(0.0, 0.0); frequencies.len()];
                     traces[sensor.slots()].iter().for_each(|trace| welch.add(trace, span, &mut sums));
                     let geophone = geophone.filter(|_| sensor != Sensor::Pressure);
@@ -116,8 +121,11 @@ impl Spectra {
                     densities[sensor as usize].extend(means);
                 }
             };
-            let share = Share::step(monitor, number, times.len());
+            let [from, to] = [done, done + together.len()].map(|count| count as f64 / times.len() as f64);
+            let (share, span) =
+                (Share::new(monitor, from, to), Span { end: together[together.len() - 1].end, ..*first });
             each_station(records, (&Sensor::ALL, span), &mut stations, (&share, "Taking spectra"), &work)?;
+            done += together.len();
         }
         Ok(Self { frequencies, times, densities: stations.into_iter().map(|(_, densities)| densities).collect() })
     }

@@ -8,6 +8,8 @@ use phasefront_core::survey::Point;
 use phasefront_plot::{Axis, Chart, ColourScale, Ink, Mark, Palette, Raster};
 
 const AZIMUTHS: u32 = 120;
+/// Noise that is no more uneven than this has no direction worth naming.
+const EVEN: f64 = 1.5;
 
 fn azimuths() -> impl Iterator<Item = f64> {
     (0..AZIMUTHS).map(|step| 360.0 * (f64::from(step) + 0.5) / f64::from(AZIMUTHS))
@@ -22,12 +24,12 @@ fn scale(values: &[f32]) -> ColourScale {
 fn slowness_plane(beams: &Beams, image: &[f32]) -> Chart {
     let steps: Vec<f64> = beams.slownesses.iter().map(|slowness| 1e3 * slowness).collect();
     let axis = |name| Axis::new(name, "s/km").range(steps[0], -steps[0]);
-    Chart::new(axis("Slowness from the east"), axis("Slowness from the north"))
+    Chart::new(axis("From the east"), axis("From the north"))
         .image(Raster { x: steps.clone(), y: steps.clone(), values: image.to_vec() }, scale(image))
 }
 
-fn beam(beams: &Beams, image: &[f32], when: &str) -> Panel {
-    let (mut chart, title) = (slowness_plane(beams, image), format!("Beam at {} Hz", beams.frequency));
+fn beam(beams: &Beams, image: &[f32], when: &str, is_even: bool) -> Panel {
+    let (mut chart, title) = (slowness_plane(beams, image), format!("Beam in slowness at {} Hz", beams.frequency));
     let Some(BeamPeak { slowness, .. }) = beams.peak(image) else {
         return Panel::new("beam", title, format!("Fewer than three stations record {when}."), chart);
     };
@@ -42,7 +44,8 @@ fn beam(beams: &Beams, image: &[f32], when: &str) -> Panel {
             Ink::Highlight,
             Mark::DashedLine(ring.map(|at| [at.x, at.y]).collect()),
         );
-        summary += &format!("The strongest waves come from {:.0}° at {velocity:.0} m/s.", slowness.azimuth());
+        let from = if is_even { "all round".into() } else { format!("{:.0}°", slowness.azimuth()) };
+        summary += &format!("The strongest waves come from {from} at {velocity:.0} m/s.");
     }
     Panel::new("beam", title, summary, chart)
 }
@@ -66,6 +69,7 @@ pub(super) fn view(inventory: &Inventory, beams: &Beams, focus: &NoiseFocus) -> 
         Some(part) => (&beams.images[part], format!("From {} UTC", parts[part])),
         None => (&beams.mean, format!("The mean of {} times", parts.len())),
     };
+    let is_even = std::ptr::eq(image, &beams.mean) && beams.unevenness() < EVEN;
     let strongest = beams.peak(&beams.mean).map_or(0.0, |peak| peak.slowness.length());
     let directions = (Axis::new("Coming from", "°").range(0.0, 360.0), azimuths().collect());
     let directions = through_time(&clock, beams, directions, &|image, azimuth| beams.power(image, strongest, azimuth));
@@ -75,7 +79,7 @@ pub(super) fn view(inventory: &Inventory, beams: &Beams, focus: &NoiseFocus) -> 
     });
     let at_strongest = format!("{} s/km", rounded(1e3 * strongest));
     let panels = vec![
-        beam(beams, image, &when),
+        beam(beams, image, &when, is_even),
         Panel::new(
             "array-response",
             "Array response",
@@ -100,7 +104,13 @@ pub(super) fn view(inventory: &Inventory, beams: &Beams, focus: &NoiseFocus) -> 
     ];
     let peak = beams.peak(image).filter(|peak| peak.slowness.length() > 0.0);
     let stats = vec![
-        Stat::new("beam_azimuth", "Coming from", peak.map_or(f64::NAN, |peak| peak.slowness.azimuth()), "°", 0),
+        Stat::new(
+            "beam_azimuth",
+            "Coming from",
+            peak.filter(|_| !is_even).map_or(f64::NAN, |peak| peak.slowness.azimuth()),
+            "°",
+            0,
+        ),
         Stat::new("beam_velocity", "Velocity", peak.map_or(f64::NAN, |peak| 1.0 / peak.slowness.length()), "m/s", 0),
         Stat::new("beam_power", "Peak power", peak.map_or(f64::NAN, |peak| peak.power), "", 2),
     ];

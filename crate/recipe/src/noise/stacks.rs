@@ -100,13 +100,12 @@ fn convergence(by: &str, lengths: &[f64], curves: &[([f64; 2], Vec<f64>)], (unit
     let [.., _, whole] = *lengths else { return None };
     let (time_name, seconds) = time_unit(whole);
     let along = |values: &[f64]| lengths.iter().zip(values).map(|(length, &value)| [length / seconds, value]).collect();
-    let label = |[low, high]: [f64; 2]| format!("{}–{} {unit}", rounded(low / size), rounded(high / size));
+    let short = |value: f64| format!("{:.1e}", value / size).parse().unwrap_or(value);
+    let label = |[low, high]: [f64; 2]| format!("{}–{} {unit}", short(low), short(high));
     let chance: Vec<f64> = lengths.iter().map(|length| (length / whole).sqrt()).collect();
-    let mut chart = Chart::new(
-        Axis::new("Stack length", time_name).logarithmic(),
-        Axis::new("Likeness to the whole", "").range(0.0, 1.02),
-    )
-    .with("Noise alone", Ink::Muted, Mark::DashedLine(along(&chance)));
+    let mut chart =
+        Chart::new(Axis::new("Stack length", time_name).logarithmic(), Axis::new("Likeness", "").range(0.0, 1.02))
+            .with("Noise alone", Ink::Muted, Mark::DashedLine(along(&chance)));
     for (index, (range, values)) in curves.iter().enumerate() {
         chart = chart.with(label(*range), Ink::Series(index as u8), Mark::Line(along(values)));
     }
@@ -114,7 +113,8 @@ fn convergence(by: &str, lengths: &[f64], curves: &[([f64; 2], Vec<f64>)], (unit
     let half = lengths.iter().rposition(|&length| length <= 0.5 * whole).unwrap_or(0);
     let listed: Vec<String> =
         curves.iter().map(|(range, values)| format!("{:.2} at {}", values[half], label(*range))).collect();
-    let summary = format!("After {}, the correlation coefficient is {}.", duration(lengths[half]), listed.join(", "));
+    let summary =
+        format!("After {}, its correlation with the whole is {}.", duration(lengths[half]), listed.join(", "));
     Some(Panel::new(&format!("convergence-{by}"), format!("Convergence by {by}"), summary, chart))
 }
 

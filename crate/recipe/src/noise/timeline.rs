@@ -9,6 +9,7 @@ use phasefront_plot::{Axis, Chart, ColourScale, Palette, Raster};
 /// The most columns, and the most cells.
 const COLUMNS: usize = 600;
 const CELLS: usize = 600_000;
+const PARTED: usize = 70;
 
 /// An axis from the first sample of the records.
 pub(super) struct Clock {
@@ -48,12 +49,19 @@ pub(super) fn view(inventory: &Inventory) -> View {
         let count: f64 = channels.iter().flatten().map(|channel| cell.covered_by(&channel.spans) / cell.length()).sum();
         if count > 0.0 { count as f32 } else { f32::NAN }
     };
-    let values = inventory.channels.iter().flat_map(|channels| cells.iter().map(|cell| recording(channels, cell)));
-    let raster = Raster {
-        x: clock.middles(&cells),
-        y: (0..stations.len() as u32).map(f64::from).collect(),
-        values: values.collect(),
-    };
+    let mut raster = Raster { x: clock.middles(&cells), y: Vec::new(), values: Vec::new() };
+    for (channels, row) in inventory.channels.iter().zip(0..) {
+        // Where there is room, thin empty rows part the stations.
+        let parts: &[_] = if stations.len() <= PARTED {
+            &[(-0.49, false), (-0.35, true), (0.35, true), (0.49, false)]
+        } else {
+            &[(0.0, true)]
+        };
+        for &(offset, is_filled) in parts {
+            raster.y.push(f64::from(row) + offset);
+            raster.values.extend(cells.iter().map(|cell| if is_filled { recording(channels, cell) } else { f32::NAN }));
+        }
+    }
     let rows = Axis::new("", "").categories(names(stations)).range(-0.5, stations.len() as f64 - 0.5).reversed();
     let chart = Chart::new(clock.axis(), rows)
         .image(raster, ColourScale::new("Channels", "", Palette::Sequential).range(0.0, 4.0));
