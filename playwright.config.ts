@@ -11,5 +11,6 @@ export default defineConfig({
   workers: 1,
   timeout: 180_000,
   expect: { timeout: 60_000 },
-  use: { viewport: { width: 1366, height: 768 }, launchOptions },
+  // A service worker would hide the hosts and failures that the tests stage.
+  use: { serviceWorkers: "block", viewport: { width: 1366, height: 768 }, launchOptions },
 });

@@ -12,14 +12,21 @@ const MEDIA_TYPES: Record<string, string> = {
   ".js": "text/javascript",
   ".svg": "image/svg+xml",
   ".wasm": "application/wasm",
+  ".webmanifest": "application/manifest+json",
 };
 const ISOLATION = { "Cross-Origin-Opener-Policy": "same-origin", "Cross-Origin-Embedder-Policy": "require-corp" };
 
 export interface Site {
   /** Whether the host sends the headers that allow threads. */
   isolated: boolean;
+  /** Where on the host the site lies, such as `/a/b`. */
+  folder?: string;
+  /** The host drops every connection. */
+  isDown?: boolean;
   /** Changes a script on its way to the page, to stage a failure. */
   rewrite?: (path: string, text: string) => string;
+  /** Replaces the page's title, to tell one release from another. */
+  title?: string;
   /** Every path that has been asked for. */
   requests: string[];
 }
@@ -31,9 +38,14 @@ export const test = base.extend<{ site: Site }>({
     const server = createServer(async (request, response) => {
       const path = new URL(request.url ?? "/", "http://127.0.0.1").pathname.replace(/\/$/, "/index.html");
       site.requests.push(path);
-      const bytes = await readFile(new URL(`../dist${path}`, import.meta.url)).catch(() => undefined);
+      if (site.isDown) return void request.socket.destroy();
+      const { folder = "" } = site;
+      const file = path.startsWith(`${folder}/`) ? path.slice(folder.length) : "/none";
+      const bytes = await readFile(new URL(`../dist${file}`, import.meta.url)).catch(() => undefined);
       const headers = { "Content-Type": MEDIA_TYPES[extname(path)] ?? "text/plain", ...(site.isolated && ISOLATION) };
       response.writeHead(bytes ? 200 : 404, headers);
+      if (site.title && file === "/index.html")
+        return void response.end(String(bytes).replace(/(?<=<title>)\w+/, site.title));
       response.end(bytes && site.rewrite && path.endsWith(".js") ? site.rewrite(path, String(bytes)) : bytes);
     });
     await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));

@@ -1,14 +1,19 @@
 import { render } from "preact";
 import { begin } from "./experiment/address";
 import { experiment } from "./experiment/workspace";
+import { startPainter } from "./figure/painter";
 import { App } from "./frame/App";
 import { whenShown } from "./frame/navigation";
 import { register, type Workspace } from "./frame/routing";
 import { resume } from "./maps/intake";
 import { maps } from "./maps/workspace";
+import { reloadsForThreads } from "./offline/service";
 
 const workspaces: [Workspace, ...Workspace[]] = [experiment, maps];
 
+// Nothing may begin on a page that is about to be loaded again.
+if (await reloadsForThreads()) await new Promise(() => undefined);
+startPainter();
 register(workspaces);
 whenShown(experiment.title, begin);
 whenShown(maps.title, () => void resume());

@@ -4,6 +4,7 @@ import base from "../../playwright.config";
 export default defineConfig(base, {
   testDir: ".",
   testMatch: "*.bench.ts",
+  globalSetup: "./table.ts",
   outputDir: "../../target/playwright",
   reporter: [["dot"]],
   timeout: 1_800_000,

@@ -1,66 +1,36 @@
-/** The table of docs/performance.md. It measures and never judges: no row fails for being slow. */
+/** The first screen and the eikonal maps. It measures and never judges: no row fails for being slow. */
 
-import { existsSync, readFileSync, statSync } from "node:fs";
-import { availableParallelism, cpus } from "node:os";
-import { resolve } from "node:path";
-import { expect, type Page } from "@playwright/test";
+import { statSync } from "node:fs";
+import type { Page } from "@playwright/test";
 import { LESSONS } from "../../www/experiment/lessons";
 import { button, stat, test } from "../site";
 import { timeGmtSurface } from "./gmt";
+import { CORES, finished, INPUTS, peakMemory, phasefront, report, seconds, when } from "./support";
 
-const INPUTS = resolve(import.meta.dirname, "../../target/bench");
-const CORES = availableParallelism();
 /** A map looks like its model from about this correlation on. */
 const RECOGNISABLE = 0.6;
 
-const rows: string[] = [];
-const report = (workload: string, result: string) => rows.push(`| ${workload} | ${result} |`);
-const seconds = (value: number) => `${value.toFixed(value < 100 ? 1 : 0)} s`;
-
 // Chromium is busy for a moment after it opens a window. A user's browser is already open, though its cache is cold too.
-test.beforeEach(({ page }) => page.waitForTimeout(2000));
-
-test.afterAll(({ browser }) => {
-  const machine = `Chromium ${browser.version()} on ${CORES} cores of ${cpus()[0].model}`;
-  console.log(["", machine, "", "| Workload | Result |", "| --- | --- |", ...rows].join("\n"));
+test.beforeEach(async ({ page }) => {
+  await page.addInitScript(() => {
+    const record = (entry: PerformanceEntry) => (document.documentElement.dataset.blocked += `,${entry.duration}`);
+    new PerformanceObserver((list) => list.getEntries().forEach(record)).observe({ type: "longtask" });
+  });
+  await page.waitForTimeout(2000);
 });
 
-/** The page's own clock (s since it was opened) when `selector` first matches, and its value is at least `least`. */
-async function when(page: Page, selector: string, least?: number) {
-  const matched = await page.waitForFunction(
-    ({ selector, least }) => {
-      const element = document.querySelector<HTMLElement>(selector);
-      const isReady = element && (least === undefined || Number(element.dataset.value) >= least);
-      return isReady && performance.now() / 1000;
-    },
-    { selector, least },
-    { polling: 50, timeout: 0 },
-  );
-  return Number(await matched.jsonValue());
+/** The browser reports only tasks of 50 ms or more. */
+async function longestTask(page: Page) {
+  const tasks = (await page.locator("html").getAttribute("data-blocked"))?.split(",").slice(1).map(Number) ?? [];
+  return `main thread blocked for ${tasks.length > 0 ? `${Math.max(...tasks)} ms at most` : "under 50 ms"}`;
 }
 
-async function finished(page: Page) {
-  const time = await when(page, 'html:is([data-state="done"], [data-state="error"])');
-  expect(await page.getByRole("alert").allTextContents()).toEqual([]);
-  return time;
-}
-
-/** The WebAssembly memory, and on Linux the most that the page's whole process has held. */
-async function peakMemory(page: Page) {
-  const gigabytes = (bytes: number) => `${(bytes / 1e9).toFixed(2)} GB`;
-  const wasm = `${gigabytes(Number(await page.locator("html").getAttribute("data-memory-bytes")))} of WebAssembly memory`;
-  const session = await page.context().browser()?.newBrowserCDPSession();
-  const { processInfo = [] } = (await session?.send("SystemInfo.getProcessInfo")) ?? {};
-  const peaks = processInfo
-    .filter(({ type, id }) => type === "renderer" && existsSync(`/proc/${id}/status`))
-    .map(({ id }) => 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${id}/status`, "utf8"))?.[1]));
-  return peaks.length > 0 ? `${wasm}, ${gigabytes(Math.max(...peaks))} in the whole process` : wasm;
-}
-
-/** Seconds from adding the files to the finished maps. */
+/** Seconds from adding the files to the finished maps, with nothing stored from before. */
 async function map(page: Page, files: string[], threads = CORES) {
+  await page.goto("/icon.svg");
+  await page.evaluate(() => new Promise((done) => (indexedDB.deleteDatabase("phasefront-maps").onsuccess = done)));
   await page.goto(`/?threads=${threads}&view=maps`);
-  const began = await when(page, "html");
+  const began = await when(page, "main");
   await page.getByLabel("Add files").setInputFiles(files.map((name) => `${INPUTS}/${name}`));
   await button(page, "Run").click();
   return (await finished(page)) - began;
@@ -68,44 +38,80 @@ async function map(page: Page, files: string[], threads = CORES) {
 
 test("landing page", async ({ page }) => {
   await page.goto("/", { waitUntil: "commit" });
-  const first = await when(page, '[data-stat="correlation"]', RECOGNISABLE);
-  const last = await finished(page);
-  report("Landing page", `a recognisable checkerboard after ${seconds(first)}, finished after ${seconds(last)}`);
+  const browser = await when(page, '[data-stat="correlation"]', RECOGNISABLE);
+  const note = `finished after ${seconds(await finished(page))}; ${await longestTask(page)}`;
+  report({ workload: "First screen: a recognisable checkerboard", browser, memory: await peakMemory(page), note });
 });
 
-for (const { id } of LESSONS) {
-  test(`lesson ${id}`, async ({ page }) => {
-    await page.goto(`/#lesson=${id}`, { waitUntil: "commit" });
-    const first = await when(page, "[data-stat][data-value]");
-    const last = await finished(page);
-    report(`Lesson \`${id}\``, `first result after ${seconds(first)}, finished after ${seconds(last)}`);
+test("lessons", async ({ browser, baseURL }) => {
+  const [first, last]: number[][] = [[], []];
+  for (const { id } of LESSONS) {
+    const page = await browser.newPage({ serviceWorkers: "block", viewport: { width: 1366, height: 768 } });
+    await page.waitForTimeout(2000);
+    await page.goto(`${baseURL}/#lesson=${id}`, { waitUntil: "commit" });
+    first.push(await when(page, "[data-stat][data-value]"));
+    last.push(await finished(page));
+    await page.close();
+  }
+  const note = `all finished after ${seconds(Math.max(...last))} at most`;
+  report({
+    workload: `Slowest first result of ${LESSONS.length} lessons in Experiment`,
+    browser: Math.max(...first),
+    note,
   });
-}
+});
 
 test("map job", async ({ page }) => {
-  const ours = await map(page, ["stations.csv", "times.csv"]);
-  const job = `Valhall-like map: ${await stat(page, "sources")} sources, ${await stat(page, "pairs")} times from a table`;
-  report(job, `${seconds(ours)}; ${await peakMemory(page)}`);
+  const files = ["stations.csv", "times.csv"];
+  const browser = await map(page, files);
+  const [memory, blocked, pairs] = [await peakMemory(page), await longestTask(page), await stat(page, "pairs")];
+  const workload = `Valhall-like map: ${await stat(page, "sources")} sources, ${pairs} times from a table`;
+  const oneThread = await map(page, files, 1);
   await page.close();
+  const native = phasefront(["map", ...files, "--out", "map.csv"]).seconds;
   const { wholeGrid, ownWindow } = await timeGmtSurface(INPUTS, CORES);
-  const compared = (theirs: number) => `${seconds(theirs)}, ${(theirs / ours).toFixed(1)} times as long`;
-  report("`gmt surface`, each source on the whole grid", compared(wholeGrid));
-  report("`gmt surface`, each source on its own window", compared(ownWindow));
+  const note = `${blocked}; GMT on each source's own window takes ${seconds(ownWindow)}`;
+  report({
+    workload,
+    browser,
+    native,
+    oneThread,
+    memory,
+    peer: { name: "`gmt surface`", seconds: wholeGrid, against: "browser" },
+    note,
+  });
 });
 
-for (const name of ["tenth", "whole"]) {
-  test(`survey ${name}`, async ({ page }) => {
-    const time = await map(page, [`${name}.sgy`]);
-    const [periods, memory] = [
-      await page.locator('[aria-label="Period shown"] button').count(),
-      await peakMemory(page),
-    ];
-    await page.getByRole("tab", { name: "Import" }).click();
-    const pairs = await stat(page, "correlations");
-    const size = `${(statSync(`${INPUTS}/${name}.sgy`).size / 1e9).toFixed(2)} GB`;
-    report(
-      `SEG-Y to maps at ${periods} periods: ${await stat(page, "stations")} stations, ${pairs} pairs, ${size}`,
-      `${seconds(time)}, ${((1e6 * time) / pairs).toFixed(0)} µs a pair; ${memory}`,
-    );
+test("ten times the stations", async ({ page }) => {
+  const measure = async (name: string) => {
+    const time = await map(page, [`${name}-stations.csv`, `${name}-times.csv`]);
+    return { time, sources: await stat(page, "sources"), pairs: await stat(page, "pairs") };
+  };
+  const small = await measure("small");
+  const memory = await peakMemory(page);
+  const large = await measure("large");
+  report({
+    workload: `Map at 0.5 s: ${small.sources} sources, ${small.pairs} times`,
+    browser: small.time,
+    memory,
+    growth: large.time / small.time,
+    note: `${large.sources} sources at the same density have ${(large.pairs / small.pairs).toFixed(1)} times the pairs`,
   });
-}
+});
+
+test("survey", async ({ page }) => {
+  const tenth = await map(page, ["tenth.sgy"]);
+  const browser = await map(page, ["whole.sgy"]);
+  const periods = await page.locator('[aria-label="Period shown"] button').count();
+  const [memory, blocked] = [await peakMemory(page), await longestTask(page)];
+  await page.getByRole("tab", { name: "Import" }).click();
+  const size = `${(statSync(`${INPUTS}/whole.sgy`).size / 1e9).toFixed(1)} GB`;
+  const workload = `SEG-Y to maps at ${periods} periods: ${await stat(page, "correlations")} pairs, ${size}`;
+  report({
+    workload,
+    browser,
+    memory,
+    growth: browser / tenth,
+    note: `growth is from a tenth of the pairs; ${blocked}`,
+  });
+});

@@ -10,7 +10,7 @@ const ROOT = resolve(import.meta.dirname, "../..");
 /** Where benchmarks keep what they generate. */
 export const INPUTS = resolve(ROOT, "target/bench");
 export const CORES = availableParallelism();
-export const PHASEFRONT = process.env.PHASEFRONT_COMMAND ?? resolve(ROOT, "target/debug/phasefront");
+export const PHASEFRONT = process.env.PHASEFRONT_COMMAND ?? resolve(ROOT, "target/release/phasefront");
 mkdirSync(INPUTS, { recursive: true });
 
 /** One workload. Times are wall seconds on every core, unless the name says otherwise. */
@@ -29,7 +29,8 @@ export interface Row {
   note?: string;
 }
 
-export const report = (row: Row) => appendFileSync(`${INPUTS}/rows.jsonl`, `${JSON.stringify(row)}\n`);
+export const ROWS = `${INPUTS}/rows.jsonl`;
+export const report = (row: Row) => appendFileSync(ROWS, `${JSON.stringify(row)}\n`);
 
 export const seconds = (value: number) => `${Number(value.toPrecision(value < 1 ? 2 : 3))} s`;
 

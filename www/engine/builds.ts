@@ -1,15 +1,9 @@
-/** The WebAssembly module, as built for threads and as rewritten for pages that cannot share memory. */
+/** The WebAssembly modules, as built for threads and as rewritten for pages that cannot share memory. */
 
-import address from "../generated/threaded/phasefront_bg.wasm?url";
+import type { Compiled, Part } from "./bindings";
+import { fetchModule } from "./sources";
 
 export type Build = "threaded" | "plain";
-export type Bindings = typeof import("../generated/threaded/phasefront");
-
-export interface Compiled {
-  module: WebAssembly.Module;
-  /** The size that the plain build's memory starts with. The threaded build makes its own. */
-  pages?: number;
-}
 
 /** The import named "memory", of kind memory, with the flags "shared" and "has a maximum". */
 const SHARED_MEMORY = [6, ...new TextEncoder().encode("memory"), 2, 3];
@@ -34,32 +28,24 @@ function unshare(bytes: Uint8Array): number {
   return pages;
 }
 
-async function download(build: Build): Promise<Compiled> {
-  const response = await fetch(address);
+async function download(part: Part, build: Build): Promise<Compiled> {
+  const response = await fetchModule(part);
   if (!response.ok) throw new Error(`The download failed with status ${response.status}.`);
   // Streaming insists on the media type, which not every static host knows.
   if (build === "threaded" && response.headers.get("Content-Type") === "application/wasm") {
-    return { module: await WebAssembly.compileStreaming(response) };
+    return { part, module: await WebAssembly.compileStreaming(response) };
   }
   const bytes = new Uint8Array(await response.arrayBuffer());
   const pages = build === "plain" ? unshare(bytes) : undefined;
-  return { module: await WebAssembly.compile(bytes), pages };
+  return { part, module: await WebAssembly.compile(bytes), pages };
 }
 
-const modules: Partial<Record<Build, Promise<Compiled>>> = {};
+const modules: Partial<Record<`${Part} ${Build}`, Promise<Compiled>>> = {};
 
-/** Downloads and compiles a build once, for the workers and the figures alike. */
-export function compile(build: Build): Promise<Compiled> {
-  return (modules[build] ??= download(build).catch((error: unknown) => {
-    modules[build] = undefined;
+/** Downloads and compiles a module once, for the workers and the figures alike. */
+export function compile(part: Part, build: Build): Promise<Compiled> {
+  return (modules[`${part} ${build}`] ??= download(part, build).catch((error: unknown) => {
+    modules[`${part} ${build}`] = undefined;
     throw error;
   }));
-}
-
-/** Starts this thread's instance. */
-export async function instantiate({ module, pages }: Compiled): Promise<[Bindings, WebAssembly.Memory]> {
-  const bindings = await import("../generated/threaded/phasefront");
-  const own = pages === undefined ? undefined : new WebAssembly.Memory({ initial: pages });
-  const { memory } = await bindings.default({ module_or_path: module, memory: own });
-  return [bindings, memory];
 }

@@ -1,7 +1,9 @@
 /** One worker, from its start to its end. */
 
+import type { Part } from "./bindings";
 import { compile, type Build } from "./builds";
 import type { FromWorker, Outcome, ToWorker, Update } from "./protocol";
+import { startWorker } from "./sources";
 
 /** A pool whose threads cannot start never says so. */
 const POOL_TIMEOUT_MS = 15_000;
@@ -14,13 +16,13 @@ export class Connection {
   /** The size of the WebAssembly memory after the last task. It never shrinks, so it is also the peak. */
   memoryBytes = 0;
 
-  private readonly worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+  private readonly worker = startWorker();
   private readonly crashes = new BroadcastChannel(`phasefront-${crypto.getRandomValues(new Uint32Array(2)).join()}`);
   private readonly cancelFlag = self.crossOriginIsolated ? new Int32Array(new SharedArrayBuffer(4)) : undefined;
   private pending: { settle: (outcome: Outcome) => void; onUpdate?: (update: Update) => void } | undefined;
   private deadline: number | undefined;
 
-  private constructor() {
+  private constructor(readonly part: Part) {
     this.worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
       if (data.kind === "progress" || data.kind === "preview") {
         this.pending?.onUpdate?.(data);
@@ -35,12 +37,12 @@ export class Connection {
     this.crashes.onmessage = ({ data }: MessageEvent<string>) => this.close({ kind: "crashed", message: data });
   }
 
-  static async open(build: Build, threads: number): Promise<Connection> {
+  static async open(part: Part, build: Build, threads: number): Promise<Connection> {
     // The worker's script loads while the module compiles.
-    const connection = new Connection();
+    const connection = new Connection(part);
     try {
       const { cancelFlag, crashes } = connection;
-      const start = { build, compiled: await compile(build), threads, cancelFlag, crashChannel: crashes.name };
+      const start = { build, compiled: await compile(part, build), threads, cancelFlag, crashChannel: crashes.name };
       if (build === "threaded") {
         connection.closeAfter(POOL_TIMEOUT_MS, { kind: "crashed", message: "The threads did not answer." });
       }
@@ -73,7 +75,7 @@ export class Connection {
     this.deadline ??= setTimeout(() => this.close(outcome), milliseconds);
   }
 
-  private close(outcome: Outcome): void {
+  close(outcome: Outcome): void {
     this.alive = false;
     this.worker.terminate();
     this.crashes.close();

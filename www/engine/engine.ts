@@ -2,8 +2,10 @@
 
 import { signal } from "@preact/signals";
 import type { Reply, Request } from "../generated/api";
+import type { Part } from "./bindings";
 import { Connection } from "./connection";
 import type { NamedFile, Task, Update } from "./protocol";
+import { openingPart, whyOneThread } from "./sources";
 
 export type Status =
   | { state: "idle"; message: string }
@@ -29,6 +31,8 @@ export interface JobOptions<Type extends Reply["type"]> {
 export type Restorer = (next: Task) => Task[] | undefined;
 
 const MOST_THREADS = 16;
+/** What the first screen's module can do. */
+const FIRST_REQUESTS: Request["type"][] = ["experiment", "readRecipe", "readLink", "writeLink"];
 
 /** `?threads=N` in the address overrides the number of cores. */
 function wantedThreads(): number {
@@ -53,6 +57,7 @@ class Engine {
   readonly memoryBytes = signal(0);
 
   private connection: Connection | undefined;
+  private part: Part = openingPart();
   private queue = Promise.resolve<Reply | undefined>(undefined);
   private readonly jobs = new Set<AbortController>();
   private readonly restorers: Restorer[] = [];
@@ -89,7 +94,10 @@ class Engine {
     for (const job of this.jobs) job.abort();
   }
 
-  /** A worker is lost in a crash, or by cancelling without shared memory. `restore` is then asked until it answers. */
+  /**
+   * A worker is lost in a crash, by cancelling without shared memory, or when the whole module replaces the first.
+   * `restore` is then asked until it answers.
+   */
   onRestart(restore: Restorer): void {
     this.restorers.push(restore);
   }
@@ -158,6 +166,8 @@ class Engine {
     const aborted = () => abort.aborted;
     if (aborted()) return undefined;
     this.status.value = { state: "running", stage: "Starting", fraction: 0 };
+    if (!("request" in task && FIRST_REQUESTS.includes(task.request.type)) || this.shelves.size > 0)
+      this.part = "whole";
     const connection = await this.connect();
     const cancel = () => connection.cancel();
     abort.addEventListener("abort", cancel);
@@ -207,7 +217,8 @@ class Engine {
   }
 
   private async connect(): Promise<Connection> {
-    if (this.connection?.alive) return this.connection;
+    if (this.connection?.alive && this.connection.part === this.part) return this.connection;
+    this.connection?.close({ kind: "cancelled" });
     const isRestart = this.connection !== undefined;
     this.connection = await this.open().catch((error: unknown) => {
       throw new Error(`Phasefront could not start. Reload the page, or try a newer browser. ${messageOf(error)}`);
@@ -219,20 +230,18 @@ class Engine {
   }
 
   private async open(): Promise<Connection> {
-    let fallback = self.crossOriginIsolated
-      ? this.threads.peek()?.fallback
-      : "This page is not cross-origin isolated, so the browser gives it no shared memory.";
+    let fallback = whyOneThread() ?? this.threads.peek()?.fallback;
     if (fallback === undefined) {
       try {
         const count = wantedThreads();
-        const connection = await Connection.open("threaded", count);
+        const connection = await Connection.open(this.part, "threaded", count);
         this.threads.value = { count };
         return connection;
       } catch (error) {
         fallback = `The browser could not start more (${messageOf(error)}).`;
       }
     }
-    const connection = await Connection.open("plain", 1);
+    const connection = await Connection.open(this.part, "plain", 1);
     this.threads.value = { count: 1, fallback };
     return connection;
   }

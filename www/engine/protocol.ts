@@ -1,7 +1,8 @@
 /** The messages between the page and its worker. */
 
 import type { Reply, Request } from "../generated/api";
-import type { Build, Compiled } from "./builds";
+import type { Compiled } from "./bindings";
+import type { Build } from "./builds";
 
 export interface NamedFile {
   /** With its folders, if it came in one. */

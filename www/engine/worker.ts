@@ -1,8 +1,8 @@
 /** The thread that holds the session and coordinates every job. It takes one message at a time. */
 
 import type { Reply } from "../generated/api";
-import type { Engine, Watcher } from "../generated/threaded/phasefront";
-import { instantiate } from "./builds";
+import type { Engine, Watcher } from "../generated/first/phasefront";
+import { instantiate } from "./bindings";
 import type { FromWorker, Outcome, Start, Task, ToWorker } from "./protocol";
 
 const PROGRESS_INTERVAL_MS = 80;
@@ -23,7 +23,7 @@ async function start(options: Start): Promise<Outcome> {
     await bindings.initThreadPool(options.threads);
     bindings.watchThreadPool(options.crashChannel);
   }
-  engine = new bindings.Engine();
+  engine = bindings.openEngine();
   cancelFlag = options.cancelFlag;
   return { kind: "done", reply: undefined };
 }

@@ -2,6 +2,7 @@ import { effect, useComputed } from "@preact/signals";
 import { useCallback, useState } from "preact/hooks";
 import { CloseupDialog } from "../closeup/CloseupDialog";
 import { engine } from "../engine/engine";
+import { keepForOffline, reloadUpdated, update } from "../offline/service";
 import { inWords } from "../setting/words";
 import { Icon } from "../ui/Icon";
 import { Notice } from "../ui/Notice";
@@ -18,6 +19,19 @@ effect(() => {
   dataset.state = engine.status.value.state;
   dataset.memoryBytes = String(engine.memoryBytes.value);
   if (engine.threads.value) dataset.threads = String(engine.threads.value.count);
+});
+
+const ICON = document.querySelector<HTMLLinkElement>('link[rel="icon"]')?.href;
+const QUIET_MS = 1500;
+
+// The rest of the site is fetched once the first screen has come to rest, so that it slows nothing.
+const stopWaiting = effect(() => {
+  if (engine.status.value.state === "running") return undefined;
+  const timer = setTimeout(() => {
+    stopWaiting();
+    void keepForOffline();
+  }, QUIET_MS);
+  return () => clearTimeout(timer);
 });
 
 function EngineNotices() {
@@ -55,7 +69,7 @@ export function App({ workspaces }: { workspaces: [Workspace, ...Workspace[]] })
     <>
       <header class="masthead">
         <h1>
-          <img src="icon.svg" alt="" />
+          <img src={ICON} alt="" />
           <span>Phasefront</span>
         </h1>
         <nav aria-label="Workspaces">
@@ -72,6 +86,14 @@ export function App({ workspaces }: { workspaces: [Workspace, ...Workspace[]] })
       </header>
       <div class="banners">
         <EngineNotices />
+        {update.value && (
+          <Notice kind="note">
+            A new version of Phasefront is ready. Your experiment and your work in Maps are kept.{" "}
+            <button class="link" onClick={reloadUpdated}>
+              Reload to update
+            </button>
+          </Notice>
+        )}
         {fileProblem && <Notice kind="warning">{fileProblem}</Notice>}
       </div>
       <main>

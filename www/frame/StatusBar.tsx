@@ -1,4 +1,5 @@
 import { engine, type Status } from "../engine/engine";
+import { worksOffline } from "../offline/service";
 import { formatDuration } from "../ui/format";
 
 function describe(status: Status): string {
@@ -33,7 +34,7 @@ export function StatusBar() {
       <button class="button" disabled={!running} onClick={() => engine.cancel()}>
         Cancel
       </button>
-      <span class="privacy">Nothing leaves this device</span>
+      <span class="privacy">Nothing leaves this device{worksOffline.value && " · Works offline"}</span>
       {threads && <span class="threads">{threads.count === 1 ? "1 thread" : `${threads.count} threads`}</span>}
     </footer>
   );

@@ -4,7 +4,7 @@ use phasefront_core::settings::Choices;
 use phasefront_core::signal::PassBand;
 use phasefront_core::survey::{PeriodPicks, Stations};
 use phasefront_core::synthetic::{
-    ArraySettings, CorrelationGenerator, Model, ModelSettings, NoiseField, SimulationSettings, Simulator,
+    ArraySettings, CorrelationGenerator, Layout, Model, ModelSettings, NoiseField, SimulationSettings, Simulator,
 };
 use phasefront_formats::{SegyWriter, write_picks_csv, write_stations_csv};
 use rayon::prelude::*;
@@ -14,9 +14,6 @@ use std::path::Path;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-/// Metres: one to six wavelengths at 1 s.
-const DISTANCES: std::ops::RangeInclusive<f64> = 400.0..=2400.0;
-
 fn main() -> Result<()> {
     let folder = std::env::args().nth(1).ok_or("Name the folder to write to.")?;
     let folder = Path::new(&folder);
@@ -25,7 +22,13 @@ fn main() -> Result<()> {
     // Every third station or so, over the same ground, makes a tenth of the pairs with the same mix of distances.
     let thinned = ArraySettings { spacing: Some(50.0 * 10f64.sqrt()), ..ArraySettings::default() }.stations(0)?;
     write_once(&folder.join("stations.csv"), |out| Ok(write_stations_csv(out, &stations)?))?;
-    write_once(&folder.join("times.csv"), |out| write_times(out, &stations))?;
+    write_once(&folder.join("times.csv"), |out| write_times(out, &stations, 1.0))?;
+    for (name, aperture) in [("small", 4000.0), ("large", 12900.0)] {
+        let stations = ArraySettings { layout: Layout::Regular, aperture: Some(aperture), ..ArraySettings::default() };
+        let stations = stations.stations(0)?;
+        write_once(&folder.join(format!("{name}-stations.csv")), |out| Ok(write_stations_csv(out, &stations)?))?;
+        write_once(&folder.join(format!("{name}-times.csv")), |out| write_times(out, &stations, 0.5))?;
+    }
     write_once(&folder.join("tenth.sgy"), |out| write_correlations(out, &thinned))?;
     write_once(&folder.join("whole.sgy"), |out| write_correlations(out, &stations))
 }
@@ -43,17 +46,19 @@ fn write_once(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> Result<()
 }
 
 /// Ray times through the 800 m checkerboard, each pair once.
-fn write_times(out: impl Write, stations: &Stations) -> Result<()> {
+fn write_times(out: impl Write, stations: &Stations, period: f64) -> Result<()> {
+    // One to six wavelengths (m).
+    let distances = 400.0 * period..=2400.0 * period;
     let model = Model::new(&ModelSettings::default(), stations, &mut Choices::default())?;
-    let simulator = Simulator::new(stations, &model, 1.0, *DISTANCES.end(), &SimulationSettings::default(), 0)?;
+    let simulator = Simulator::new(stations, &model, period, *distances.end(), &SimulationSettings::default(), 0)?;
     let count = stations.len() as u32;
     let gather = |source: u32| {
         let receivers =
-            (source + 1..count).filter(|&receiver| DISTANCES.contains(&stations.distance(source, receiver)));
+            (source + 1..count).filter(|&receiver| distances.contains(&stations.distance(source, receiver)));
         simulator.picks(source, &receivers.collect::<Vec<_>>())
     };
     let picks = (0..count).into_par_iter().map(gather).collect::<phasefront_core::Result<Vec<_>>>()?.concat();
-    Ok(write_picks_csv(out, stations, &[PeriodPicks { period: 1.0, picks }])?)
+    Ok(write_picks_csv(out, stations, &[PeriodPicks { period, picks }])?)
 }
 
 /// Noisy two-sided correlations of every pair, in a dispersive medium of 400 m/s at 1 s.

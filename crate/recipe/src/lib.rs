@@ -6,6 +6,7 @@ pub mod closeup;
 pub mod experiment;
 mod export;
 mod figures;
+mod first_session;
 mod link;
 pub mod mapping;
 pub mod maps;
@@ -18,7 +19,8 @@ pub mod settings;
 mod view;
 
 pub use export::{MapFormat, Output, figure_file, outputs_of};
-pub use protocol::{Download, Host, Reply, Request, schema};
+pub use first_session::FirstSession;
+pub use protocol::{Download, Handler, Host, Reply, Request, schema};
 pub use recipe::{Job, Recipe};
 pub use report::report;
 pub use session::{Files, Session};

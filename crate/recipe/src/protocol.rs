@@ -4,7 +4,8 @@ use crate::closeup::Closeup;
 use crate::experiment::{Experiment, ExperimentRequest, StationEntry};
 use crate::maps::{Inspection, MapsRequest, Review, Survey};
 use crate::{Recipe, View};
-use phasefront_core::Monitor;
+use phasefront_core::{Monitor, Result};
+use phasefront_formats::Input;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -72,6 +73,14 @@ pub struct Download {
     #[serde(with = "serde_bytes")]
     #[schemars(with = "Vec<u8>", extend("tsType" = "Uint8Array<ArrayBuffer>"))]
     pub bytes: Vec<u8>,
+}
+
+/// A session, as the page's worker drives it.
+pub trait Handler {
+    fn handle(&mut self, request: Request, host: &dyn Host) -> Result<Reply>;
+
+    /// Files with no shelf are added to those of Maps.
+    fn take_files(&mut self, inputs: Vec<Box<dyn Input>>, shelf: Option<&str>);
 }
 
 /// Whoever runs a job: the page's worker or the command line.

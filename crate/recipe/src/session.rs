@@ -1,9 +1,8 @@
 //! The engine's state between requests, so that a changed setting reruns only the stages after it.
 
-use crate::experiment::Laboratory;
 use crate::maps::Fieldwork;
-use crate::{Host, Job, Recipe, Reply, Request};
-use phasefront_core::{Error, Result};
+use crate::{FirstSession, Handler, Host, Reply, Request};
+use phasefront_core::Result;
 use phasefront_formats::{Contents, Input, contents_of};
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -13,7 +12,7 @@ pub type Files = Rc<[Box<dyn Input>]>;
 
 #[derive(Default)]
 pub struct Session {
-    laboratory: Laboratory,
+    first: FirstSession,
     fieldwork: Fieldwork,
     shelves: HashMap<String, Files>,
 }
@@ -36,7 +35,6 @@ impl Session {
     /// A request that fails or is cancelled leaves the last finished results in place.
     pub fn handle(&mut self, request: Request, host: &dyn Host) -> Result<Reply> {
         match request {
-            Request::Experiment(request) => self.laboratory.handle(request, host),
             Request::Maps(request) => self.fieldwork.handle(request, host),
             Request::Sort => {
                 let workspace = contents_of(&self.shelf("arrivals")).map(|contents| match contents {
@@ -46,14 +44,20 @@ impl Session {
                 });
                 Ok(Reply::Sorted { workspace: workspace.map(String::from) })
             }
-            Request::ReadRecipe { text } => Ok(Reply::Recipe { recipe: Box::new(Recipe::parse("The file", &text)?) }),
-            Request::ReadLink { link } => {
-                let recipe = Recipe::from_link(&link).ok_or_else(|| Error::invalid("The link holds no experiment."))?;
-                Ok(Reply::Recipe { recipe: Box::new(recipe?) })
-            }
-            Request::WriteLink { experiment } => {
-                Ok(Reply::Link { link: Recipe::new(Job::Experiment(*experiment)).to_link() })
-            }
+            other => self.first.handle(other, host),
+        }
+    }
+}
+
+impl Handler for Session {
+    fn handle(&mut self, request: Request, host: &dyn Host) -> Result<Reply> {
+        Session::handle(self, request, host)
+    }
+
+    fn take_files(&mut self, inputs: Vec<Box<dyn Input>>, shelf: Option<&str>) {
+        match shelf {
+            Some(shelf) => self.shelve(shelf, inputs),
+            None => self.add_inputs(inputs),
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::file::{BrowserFile, NamedFile};
 use crate::to_js;
 use phasefront_core::{Error, Monitor};
 use phasefront_formats::Input;
-use phasefront_recipe::{Host, Reply, Session};
+use phasefront_recipe::{Handler, Host, Reply};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(typescript_custom_section)]
@@ -53,16 +53,16 @@ impl Host for Watcher {
 }
 
 #[wasm_bindgen]
-#[derive(Default)]
-pub struct Engine(Session);
+pub struct Engine(Box<dyn Handler>);
+
+impl Engine {
+    pub fn of(session: Box<dyn Handler>) -> Self {
+        Self(session)
+    }
+}
 
 #[wasm_bindgen]
 impl Engine {
-    #[wasm_bindgen(constructor)]
-    pub fn new() -> Self {
-        Self::default()
-    }
-
     /// The reply; `undefined` if the job was cancelled or refused. After an exception the session is unusable.
     pub fn handle(&mut self, request: JsValue, watcher: &Watcher) -> Result<JsValue, JsValue> {
         let request = serde_wasm_bindgen::from_value(request).map_err(|error| Error::invalid(error.to_string()));
@@ -77,9 +77,6 @@ impl Engine {
     #[wasm_bindgen(js_name = addFiles)]
     pub fn add_files(&mut self, files: Vec<NamedFile>, shelf: Option<String>) {
         let inputs = files.into_iter().map(|file| Box::new(BrowserFile::from(file)) as Box<dyn Input>).collect();
-        match shelf {
-            Some(shelf) => self.0.shelve(&shelf, inputs),
-            None => self.0.add_inputs(inputs),
-        }
+        self.0.take_files(inputs, shelf.as_deref());
     }
 }

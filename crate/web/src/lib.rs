@@ -1,12 +1,13 @@
-//! The bindings through which the page runs recipes and draws figures.
+//! The bindings through which the page runs recipes and draws figures. `first` and `whole` link them.
 //!
 //! This crate is internal: only the command line, the recipes and the tables are stable.
 
 mod engine;
 mod file;
 mod picture;
-#[cfg(feature = "threads")]
 mod pool;
+
+pub use engine::Engine;
 
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
@@ -15,12 +16,6 @@ use wasm_bindgen::prelude::*;
 #[wasm_bindgen(start)]
 fn start() {
     std::panic::set_hook(Box::new(|panic| wasm_bindgen::throw_str(&panic.to_string())));
-}
-
-/// The JSON Schema from which the page's types and setting fields are generated.
-#[wasm_bindgen]
-pub fn schema() -> Result<String, JsError> {
-    Ok(serde_json::to_string(&phasefront_recipe::schema())?)
 }
 
 /// In the shape that the schema describes, but with bytes as a `Uint8Array`.

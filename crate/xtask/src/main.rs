@@ -2,6 +2,7 @@
 
 mod bench;
 mod checks;
+mod package;
 mod process;
 mod setup;
 mod site;
@@ -15,10 +16,11 @@ use wasm::Effort;
 const USAGE: &str = "\
 cargo xtask serve [--port N] [--quick]   set up, build and serve the page on loopback; --quick builds as `wasm` does
 cargo xtask wasm                         rebuild only the WebAssembly, incrementally; a served page reloads
-cargo xtask dist                         write the static site to dist/
-cargo xtask bench [ARG...]               time the site in Chromium beside GMT, and print the table; ARGs go to Playwright
+cargo xtask dist                         write the static site to dist/, with itself as one file and as a zip
+cargo xtask package                      pack the command line for this machine as a zip, in target/
+cargo xtask bench [ARG...]               time the site in Chromium beside its peers, and print the table; ARGs go to Playwright
 cargo xtask test [STEP...] [-- ARG...]   set up and run every check, or only the steps named; ARGs go to the test runner
-                                         steps: format, clippy, rust, site, types, eslint, browser";
+                                         steps: format, site, types, eslint, browser, rust, clippy";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -38,6 +40,7 @@ fn dispatch(arguments: &[&str]) -> Result<()> {
         ["wasm"] => site::generate(Effort::Quick),
         ["bench", arguments @ ..] => bench::run_all(arguments),
         ["dist"] => site::dist(),
+        ["package"] => package::command_line(),
         ["test", rest @ ..] => {
             let mut parts = rest.splitn(2, |&argument| argument == "--");
             checks::run(parts.next().unwrap_or_default(), parts.next().unwrap_or_default())

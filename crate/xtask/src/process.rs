@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::thread::ScopedJoinHandle;
 
 pub fn command(program: impl AsRef<Path>, arguments: &[&str]) -> Command {
     let mut command = Command::new(program.as_ref());
@@ -14,6 +15,18 @@ pub fn command(program: impl AsRef<Path>, arguments: &[&str]) -> Command {
         }
     }
     command
+}
+
+/// As [`command`], at the lowest priority where the system has priorities.
+pub fn yielding(program: &str, arguments: &[&str]) -> Command {
+    match on_path("nice") {
+        Some(nice) => command(nice, &[&["-n", "19", program], arguments].concat()),
+        None => command(program, arguments),
+    }
+}
+
+pub fn joined<T>(thread: ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 /// Runs to the end, with the output on the terminal.

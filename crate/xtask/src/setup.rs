@@ -5,6 +5,7 @@ use anyhow::{Context, Result, bail, ensure};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Mutex;
 
 /// Rust with the source of its standard library, and a linker, for where rustup cannot download.
 pub const DEBIAN_RUST: &[&str] = &["rustc-web", "cargo-web", "rust-web-src", "lld-22"];
@@ -16,6 +17,9 @@ pub const OUTSIDE_TOOLS: &[&str] = &["gmt"];
 const DEBIAN_VENV: &str = "python3-venv";
 
 pub fn install_debian(packages: &[&str]) -> Result<()> {
+    // Two steps may be installing at once, and apt would refuse the second.
+    static APT: Mutex<()> = Mutex::new(());
+    let _turn = APT.lock();
     let advice = format!("On Debian, run: sudo apt-get install {}", packages.join(" "));
     let is_root = output("id", &["-u"]).as_deref() == Some("0");
     if on_path("apt-get").is_none() || !(is_root || output("sudo", &["-n", "true"]).is_some()) {
@@ -64,12 +68,9 @@ pub fn node_tool(name: &str, arguments: &[&str]) -> Result<Command> {
     Ok(command(Path::new("node_modules/.bin").join(file), arguments))
 }
 
-/// An interpreter with the packages of tests/requirements.txt, if the tests need any.
-pub fn python() -> Result<Option<PathBuf>> {
+/// An interpreter with the packages of tests/requirements.txt.
+pub fn python() -> Result<PathBuf> {
     const REQUIREMENTS: &str = "tests/requirements.txt";
-    if !Path::new(REQUIREMENTS).exists() {
-        return Ok(None);
-    }
     let folder = std::env::current_dir()?.join("target/venv");
     let python = folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
     when_changed(REQUIREMENTS, &folder, || {
@@ -79,5 +80,5 @@ pub fn python() -> Result<Option<PathBuf>> {
         run(command("python3", &["-m", "venv"]).arg(&folder))?;
         run(&mut command(&python, &["-m", "pip", "install", "--quiet", "--no-compile", "-r", REQUIREMENTS]))
     })?;
-    Ok(Some(python))
+    Ok(python)
 }

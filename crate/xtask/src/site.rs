@@ -10,12 +10,14 @@ use anyhow::Result;
 pub fn generate(effort: Effort) -> Result<()> {
     node_modules()?;
     wasm::build(&Toolchain::find_or_install()?, effort)?;
-    run(&mut command("node", &["www/generate-types.js"]))
+    run(&mut command("node", &["www/build/types.js"]))
 }
 
 pub fn dist() -> Result<()> {
     generate(Effort::Full)?;
-    run(&mut node_tool("vite", &["build"])?)
+    run(&mut node_tool("vite", &["build"])?)?;
+    run(&mut node_tool("vite", &["build", "--mode", "single"])?)?;
+    crate::package::site()
 }
 
 /// Without a port, takes the first free one from 5173.

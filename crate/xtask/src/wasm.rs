@@ -1,6 +1,6 @@
-//! Compiles crate/web to WebAssembly, and writes its bindings to www/generated.
+//! Compiles the two WebAssembly modules, and writes their bindings to www/generated.
 
-use crate::process::run;
+use crate::process::{joined, run};
 use crate::toolchain::Toolchain;
 use anyhow::Result;
 use std::fs;
@@ -8,7 +8,7 @@ use std::path::Path;
 use wasm_bindgen_cli_support::Bindgen;
 
 const TARGET: &str = "wasm32-unknown-unknown";
-const FOLDER: &str = "threaded";
+const PARTS: [&str; 2] = ["first", "whole"];
 /// Every browser with module workers has SIMD. Without shared memory, the page rewrites the module's one import of it.
 const FLAGS: &str = "-C target-feature=+atomics,+bulk-memory,+simd128 -C link-arg=--shared-memory \
     -C link-arg=--max-memory=4294967296 -C link-arg=--import-memory -C link-arg=--export=__wasm_init_tls \
@@ -25,8 +25,9 @@ pub enum Effort {
 
 pub fn build(toolchain: &Toolchain, effort: Effort) -> Result<()> {
     // A folder of its own, because the toolchain may differ from the native one.
-    let folder = Path::new("target").join(FOLDER);
-    let mut cargo = toolchain.cargo(&["build", "--package", "phasefront-web", "--features", "threads"]);
+    let folder = Path::new("target").join("threaded");
+    let mut cargo = toolchain.cargo(&["build"]);
+    cargo.args(PARTS.map(|part| format!("--package=phasefront-{part}")));
     cargo.args(["--profile", "wasm", "--target", TARGET, "-Zbuild-std=std,panic_abort", "--target-dir"]);
     cargo.arg(&folder).env("RUSTFLAGS", FLAGS).env_remove("CARGO_ENCODED_RUSTFLAGS");
     // Compiles only the part of this large crate that is called, which saves minutes.
@@ -38,11 +39,15 @@ pub fn build(toolchain: &Toolchain, effort: Effort) -> Result<()> {
         }
     }
     run(&mut cargo)?;
-    bind(&folder.join(TARGET).join("wasm/phasefront_web.wasm"), effort)
+    let compiled = |part| folder.join(TARGET).join(format!("wasm/phasefront_{part}.wasm"));
+    std::thread::scope(|scope| {
+        let binding = PARTS.map(|part| scope.spawn(move || bind(part, &compiled(part), effort)));
+        binding.into_iter().try_for_each(joined)
+    })
 }
 
-fn bind(compiled: &Path, effort: Effort) -> Result<()> {
-    let folder = Path::new("www/generated").join(FOLDER);
+fn bind(part: &str, compiled: &Path, effort: Effort) -> Result<()> {
+    let folder = Path::new("www/generated").join(part);
     let modified = |path: &Path| fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
     // The pool's workers import the folder itself, which needs a manifest. It is written last, as a stamp.
     let manifest = folder.join("package.json");

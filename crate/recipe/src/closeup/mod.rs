@@ -6,7 +6,7 @@ mod waveforms;
 
 use crate::Panel;
 use crate::mapping::{MapInput, Mapping};
-use crate::maps::{Fieldwork, Picked};
+use crate::maps::Recordings;
 use phasefront_core::job::Share;
 use phasefront_core::survey::Point;
 use phasefront_core::tomography::{Method, Stack, Tomography};
@@ -46,12 +46,15 @@ pub struct Step {
     pub panels: Vec<Panel>,
 }
 
+/// Gives a station's waveforms. As a function, it keeps the readers out of the first screen's module.
+pub type RecordingsOf<'a> = &'a mut dyn FnMut(u32, &dyn Monitor) -> Result<Option<Recordings<'a>>>;
+
 /// Where a result's picks came from.
 pub enum Origin<'a> {
     /// With the true velocity of each cell.
     Simulation(&'a [f32]),
     /// With the files that they were read or measured from.
-    Survey(&'a mut Fieldwork, &'a Picked),
+    Survey(RecordingsOf<'a>),
 }
 
 /// One period's tomography, which a finished run does not keep.

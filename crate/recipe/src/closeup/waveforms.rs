@@ -35,7 +35,7 @@ pub(super) fn waveform_panels(
         if steps.is_empty() { Vec::new() } else { vec![gather_panel(&steps), phase_panel(&steps, period)] }
     };
     let made = match origin {
-        Origin::Survey(fieldwork, picked) => fieldwork.recordings(picked, source, monitor).map(|found| match found {
+        Origin::Survey(recordings) => recordings(source, monitor).map(|found| match found {
             Some(Recordings { plan, correlations }) => (figures(plan, &correlations), ""),
             None => (Vec::new(), " These times came without their waveforms, so there is no gather to show."),
         }),

@@ -164,7 +164,8 @@ impl Fieldwork {
     pub fn closeup(&mut self, probe: Probe, monitor: &dyn Monitor) -> Result<Closeup> {
         // They are lent out, because reading the waveforms changes the rest.
         let (last, mut magnifier) = (self.last.take().ok_or_else(no_maps)?, std::mem::take(&mut self.magnifier));
-        let reply = magnifier.inspect(&last.mapping, Origin::Survey(self, &last.picked), probe, monitor);
+        let mut recordings = |station, monitor: &dyn Monitor| self.recordings(&last.picked, station, monitor);
+        let reply = magnifier.inspect(&last.mapping, Origin::Survey(&mut recordings), probe, monitor);
         (self.last, self.magnifier) = (Some(last), magnifier);
         reply
     }

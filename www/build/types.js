@@ -3,12 +3,12 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { URL } from "node:url";
 
-const generated = (name) => new URL(`generated/${name}`, import.meta.url);
+const generated = (name) => new URL(`../generated/${name}`, import.meta.url);
 
 // The thread pool's helper listens for messages as soon as it is imported.
 globalThis.self = new globalThis.EventTarget();
-const bindings = await import("./generated/threaded/phasefront.js");
-bindings.initSync({ module: readFileSync(generated("threaded/phasefront_bg.wasm")) });
+const bindings = await import("../generated/whole/phasefront.js");
+bindings.initSync({ module: readFileSync(generated("whole/phasefront_bg.wasm")) });
 const schema = JSON.parse(bindings.schema());
 
 /** Leaves an unchanged file alone, so that a served page does not reload for it. */
