@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 
 const REDRAW: Duration = Duration::from_millis(100);
 const CLEAR_LINE: &str = "\r\x1b[2K";
+/// With the stage it fits 80 columns: a line that wraps cannot be cleared.
+const BAR_WIDTH: usize = 20;
 const MOST_SKIPPED: usize = 20;
 /// Up to this many files that were skipped for alike reasons get a line each.
 const MOST_ALIKE: usize = 3;
@@ -72,7 +74,9 @@ impl Monitor for Terminal {
     fn report(&self, stage: &str, fraction: f64) -> Result<()> {
         if let Some(drawn) = self.drawn.as_ref().filter(|drawn| drawn.get().elapsed() >= REDRAW) {
             drawn.set(Instant::now());
-            let _ = write!(stderr(), "{CLEAR_LINE}{:3.0}% {stage}", 100.0 * fraction);
+            let fraction = fraction.clamp(0.0, 1.0);
+            let bar = "#".repeat((fraction * BAR_WIDTH as f64) as usize);
+            let _ = write!(stderr(), "{CLEAR_LINE}[{bar:.<BAR_WIDTH$}] {:3.0}% {stage:.48}", 100.0 * fraction);
         }
         Ok(())
     }
