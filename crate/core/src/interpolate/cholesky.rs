@@ -1,12 +1,13 @@
 //! Dense symmetric positive-definite systems.
 //!
-//! The sums run in a fixed order over independent lanes, so the compiler vectorises them and every platform gets
+//! The sums run in a fixed order over independent lanes, so they suit SIMD and every platform gets
 //! the same bits. A general linear-algebra crate would double the time of the first build for these few loops.
 
 use std::iter::Sum;
 use std::ops::{AddAssign, Mul};
+use wide::{f32x4, f64x2};
 
-const LANES: usize = 8;
+pub const LANES: usize = 8;
 /// Rows factorised together, so that each earlier row is loaded once for all of them.
 const BLOCK: usize = 4;
 
@@ -25,27 +26,63 @@ pub fn dot<T: Copy + Default + AddAssign + Mul<Output = T> + Sum>(first: &[T], s
     total
 }
 
-/// The dot products of `shared` with the start of each of `rows`.
-fn dot_block(shared: &[f64], rows: [&[f64]; BLOCK]) -> [f64; BLOCK] {
-    let (chunks, rest) = shared.as_chunks::<2>();
-    let row_chunks = rows.map(|row| &row.as_chunks::<2>().0[..chunks.len()]);
-    let mut sums = [[0.0; 2]; BLOCK];
-    for (index, chunk) in chunks.iter().enumerate() {
-        for (sum, row) in sums.iter_mut().zip(row_chunks) {
-            sum[0] += chunk[0] * row[index][0];
-            sum[1] += chunk[1] * row[index][1];
+/// The dot products of each of `shared`, which have one length, with the start of each of `rows`.
+#[inline(always)]
+fn dot_block<const COUNT: usize>(shared: [&[f64]; COUNT], rows: [&[f64]; BLOCK]) -> [[f64; BLOCK]; COUNT] {
+    let length = shared[0].len();
+    let shared_pairs = shared.map(|vector| &vector.as_chunks::<2>().0[..length / 2]);
+    let row_pairs = rows.map(|row| &row.as_chunks::<2>().0[..length / 2]);
+    let mut sums = [[f64x2::ZERO; BLOCK]; COUNT];
+    for index in 0..length / 2 {
+        for vector in 0..COUNT {
+            for row in 0..BLOCK {
+                sums[vector][row] += f64x2::new(shared_pairs[vector][index]) * f64x2::new(row_pairs[row][index]);
+            }
         }
     }
-    std::array::from_fn(|row| {
-        sums[row][0] + sums[row][1] + rest.first().map_or(0.0, |last| last * rows[row][shared.len() - 1])
+    std::array::from_fn(|vector| {
+        let last = |row: usize| if length % 2 == 1 { shared[vector][length - 1] * rows[row][length - 1] } else { 0.0 };
+        std::array::from_fn(|row| {
+            let [even, odd] = sums[vector][row].to_array();
+            even + odd + last(row)
+        })
     })
 }
 
-/// The dot products of `vector` with the rows of the row-major `matrix`.
-pub fn multiply<'a>(matrix: &'a [f64], vector: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
-    let (width, blocks) = (vector.len(), matrix.chunks_exact(BLOCK * vector.len()));
-    let rest = blocks.remainder().chunks_exact(width).map(|row| dot(row, vector));
-    blocks.flat_map(move |block| dot_block(vector, std::array::from_fn(|row| &block[row * width..]))).chain(rest)
+/// Multiplies the row-major `matrix` by each of `vectors` at once, so that it is loaded once. The products go to
+/// equal parts of `out`.
+pub fn multiply<const COUNT: usize>(matrix: &[f64], vectors: [&[f64]; COUNT], out: &mut [f32]) {
+    let (width, stride) = (vectors[0].len(), out.len() / COUNT);
+    let height = matrix.len() / width;
+    for start in (0..height).step_by(BLOCK) {
+        // The last block repeats its last row.
+        let rows = std::array::from_fn(|row| &matrix[(start + row).min(height - 1) * width..]);
+        for (vector, sums) in dot_block(vectors, rows).into_iter().enumerate() {
+            let products = &mut out[vector * stride..][start..height.min(start + BLOCK)];
+            products.iter_mut().zip(sums).for_each(|(product, sum)| *product = sum as f32);
+        }
+    }
+}
+
+/// The dot products of `vector` with the first rows of `matrix`. Its length is a multiple of [`LANES`].
+#[inline]
+pub fn dot_rows<const COUNT: usize>(matrix: &[f32], vector: &[f32]) -> [f32; COUNT] {
+    let chunks = vector.as_chunks::<LANES>().0;
+    let rows: [_; COUNT] =
+        std::array::from_fn(|row| &matrix.as_chunks::<LANES>().0[row * chunks.len()..][..chunks.len()]);
+    let halves = |&[a, b, c, d, e, f, g, h]: &[f32; LANES]| [f32x4::new([a, b, c, d]), f32x4::new([e, f, g, h])];
+    let mut sums = [[f32x4::ZERO; 2]; COUNT];
+    for (index, chunk) in chunks.iter().enumerate() {
+        let [low, high] = halves(chunk);
+        for row in 0..COUNT {
+            let [row_low, row_high] = halves(&rows[row][index]);
+            sums[row] = [sums[row][0] + low * row_low, sums[row][1] + high * row_high];
+        }
+    }
+    sums.map(|[low, high]| {
+        let [a, b, c, d] = (low + high).to_array();
+        (a + b) + (c + d)
+    })
 }
 
 /// Replaces the lower triangle of the row-major `matrix` with its Cholesky factor, keeping reciprocals on the
@@ -56,7 +93,7 @@ pub fn factorise(matrix: &mut [f64], size: usize) -> Option<()> {
         if whole_block {
             let (done, block) = matrix.split_at_mut(start * size);
             for (column, earlier) in done.chunks_exact(size).enumerate() {
-                let sums = dot_block(&earlier[..column], std::array::from_fn(|row| &block[row * size..][..size]));
+                let [sums] = dot_block([&earlier[..column]], std::array::from_fn(|row| &block[row * size..][..size]));
                 for (row, sum) in sums.into_iter().enumerate() {
                     let entry = &mut block[row * size + column];
                     *entry = (*entry - sum) * earlier[column];

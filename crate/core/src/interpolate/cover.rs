@@ -1,12 +1,22 @@
 //! Which part of the plane a set of points surrounds.
 
-use crate::survey::{Bounds, Grid, Point};
+use crate::survey::{Grid, Point};
 
 /// The Delaunay triangles of a set of points. There are none if the points lie on a line.
 pub struct Triangles(Vec<[Point; 3]>);
 
-fn longest_side([a, b, c]: &[Point; 3]) -> f64 {
-    a.distance(*b).max(b.distance(*c)).max(c.distance(*a))
+// `f64::min` and `f64::max` are calls in WebAssembly, for the sake of NaN. These are single instructions.
+fn lesser(a: f64, b: f64) -> f64 {
+    if b < a { b } else { a }
+}
+
+fn greater(a: f64, b: f64) -> f64 {
+    if a < b { b } else { a }
+}
+
+fn longest_side(&[a, b, c]: &[Point; 3]) -> f64 {
+    let squared = |side: Point| side.dot(side);
+    greater(greater(squared(a - b), squared(b - c)), squared(c - a)).sqrt()
 }
 
 impl Triangles {
@@ -25,22 +35,25 @@ impl Triangles {
     /// side counts, so it may come twice.
     pub fn visit_cells(&self, grid: &Grid, max_side: f64, mut visit: impl FnMut(usize)) {
         const MARGIN: f64 = 1e-7;
+        let span = |low: f64, high: f64, count: usize| {
+            (low - MARGIN).ceil() as usize..((high + MARGIN + 1.0) as usize).min(count)
+        };
         for triangle in self.0.iter().filter(|triangle| longest_side(triangle) <= max_side) {
-            let corners = triangle.map(|corner| (corner - grid.origin) * (1.0 / grid.step));
-            let bounds = Bounds::around(&corners);
-            let span = |low: f64, high: f64, count: usize| {
-                (low - MARGIN).ceil() as usize..((high + MARGIN + 1.0) as usize).min(count)
-            };
-            for row in span(bounds.min.y, bounds.max.y, grid.rows) {
-                let y = (row as f64).max(bounds.min.y).min(bounds.max.y);
-                let (mut west, mut east) = (f64::INFINITY, f64::NEG_INFINITY);
-                for (from, to) in [(0, 1), (1, 2), (2, 0)].map(|(from, to)| (corners[from], corners[to])) {
-                    if (from.y - y) * (to.y - y) <= 0.0 && from.y != to.y {
-                        let x = from.x + (to.x - from.x) * (y - from.y) / (to.y - from.y);
-                        (west, east) = (west.min(x), east.max(x));
-                    }
+            let mut corners = triangle.map(|corner| (corner - grid.origin) * (1.0 / grid.step));
+            for (first, second) in [(0, 1), (1, 2), (0, 1)] {
+                if corners[second].y < corners[first].y {
+                    corners.swap(first, second);
                 }
-                span(west, east, grid.columns).for_each(|column| visit(row * grid.columns + column));
+            }
+            let [south, middle, north] = corners;
+            let slope = |from: Point, to: Point| if to.y > from.y { (to.x - from.x) / (to.y - from.y) } else { 0.0 };
+            let [long, lower, upper] = [slope(south, north), slope(south, middle), slope(middle, north)];
+            for row in span(south.y, north.y, grid.rows) {
+                let y = lesser(greater(row as f64, south.y), north.y);
+                let across = south.x + long * (y - south.y);
+                let other = middle.x + if y < middle.y { lower } else { upper } * (y - middle.y);
+                let columns = span(lesser(across, other), greater(across, other), grid.columns);
+                columns.for_each(|column| visit(row * grid.columns + column));
             }
         }
     }

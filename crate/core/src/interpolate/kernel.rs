@@ -51,6 +51,7 @@ impl Kernel {
     ///
     /// `unit` is the squared length inside the logarithm. It adds only a polynomial; one near the size of the data
     /// keeps the most digits.
+    #[inline(always)]
     fn radial(self, squared: f64, unit: f64) -> [f64; 3] {
         if squared == 0.0 {
             return [0.0; 3];
@@ -76,6 +77,7 @@ impl Kernel {
     }
 
     /// Every [`Derivative`], in order, of the kernel at `offset` from its centre.
+    #[inline]
     pub(super) fn derivatives(self, offset: Point, unit: f64) -> [f64; 4] {
         let [value, slope, laplacian] = self.radial(offset.dot(offset), unit);
         [value, slope * offset.x, slope * offset.y, laplacian]

@@ -4,7 +4,7 @@
 //! some of the points equals the spline through all of them with each missing value set to the one that it predicts,
 //! and those predictions need only a system as large as the number missing.
 
-use super::cholesky::{dot, factorise, multiply, solve};
+use super::cholesky::{LANES, dot, dot_rows, factorise, multiply, solve};
 use super::kernel::{Derivative, Kernel};
 use super::spline::{SplineSystem, Trend, add_scaled};
 use crate::survey::Point;
@@ -15,7 +15,7 @@ pub struct Patch {
     trend: Trend,
     /// Row i holds the spline's coefficients for a one at point i. Its first `points.len()` columns are symmetric.
     responses: Vec<f64>,
-    /// For each target and each of its derivatives, the weight of every point's value.
+    /// For each target and each of its derivatives, the weight of every point's value, padded with zeros.
     operator: Vec<f32>,
     derivative_count: usize,
 }
@@ -32,25 +32,26 @@ pub struct PatchScratch {
 }
 
 impl Patch {
-    pub fn new(
+    pub fn new<const COUNT: usize>(
         kernel: Kernel,
         damping: f64,
         points: Vec<Point>,
         targets: impl Iterator<Item = Point>,
-        derivatives: &[Derivative],
+        derivatives: [Derivative; COUNT],
     ) -> Option<Self> {
         let trend = Trend::over(&points, kernel.trend_terms());
         let system = SplineSystem::new(&points, &trend, damping, |squared| kernel.value(squared, trend.unit()))?;
         let responses = (0..points.len()).flat_map(|index| system.unit_response(index, points.len())).collect();
-        let mut patch =
-            Self { kernel, points, trend, responses, operator: Vec::new(), derivative_count: derivatives.len() };
+        let mut patch = Self { kernel, points, trend, responses, operator: Vec::new(), derivative_count: COUNT };
         let mut basis = <[Vec<f64>; 4]>::default();
-        let mut operator = Vec::with_capacity(targets.size_hint().0 * derivatives.len() * patch.points.len());
+        let per_target = COUNT * patch.points.len().next_multiple_of(LANES);
+        let mut operator = Vec::with_capacity(targets.size_hint().0 * per_target);
         for target in targets {
             patch.basis_at(target, &mut basis);
-            for &derivative in derivatives {
-                multiply(&patch.responses, &basis[derivative as usize]).for_each(|weight| operator.push(weight as f32));
-            }
+            let start = operator.len();
+            operator.resize(start + per_target, 0.0);
+            let vectors = derivatives.map(|derivative| &basis[derivative as usize][..]);
+            multiply(&patch.responses, vectors, &mut operator[start..]);
         }
         patch.operator = operator;
         Some(patch)
@@ -66,10 +67,11 @@ impl Patch {
 
     /// Every derivative of every kernel and monomial at `target`.
     fn basis_at(&self, target: Point, basis: &mut [Vec<f64>; 4]) {
-        basis.iter_mut().for_each(Vec::clear);
-        for &point in &self.points {
-            let derivatives = self.kernel.derivatives(target - point, self.trend.unit());
-            basis.iter_mut().zip(derivatives).for_each(|(row, value)| row.push(value));
+        basis.iter_mut().for_each(|row| row.resize(self.points.len(), 0.0));
+        let [values, east, north, laplacians] = basis.each_mut().map(|row| &mut row[..self.points.len()]);
+        for (index, &point) in self.points.iter().enumerate() {
+            [values[index], east[index], north[index], laplacians[index]] =
+                self.kernel.derivatives(target - point, self.trend.unit());
         }
         basis
             .iter_mut()
@@ -106,15 +108,13 @@ impl Patch {
         missing.iter().zip(predictions).for_each(|(&index, prediction)| filled[index] = *prediction);
         single.clear();
         single.extend(filled.iter().map(|&value| value as f32));
+        single.resize(filled.len().next_multiple_of(LANES), 0.0);
         Some(())
     }
 
     /// The fitted surface's derivatives at a target, in the order that [`Patch::new`] was given them.
     pub fn derivatives<const COUNT: usize>(&self, target: usize, fit: &PatchScratch) -> [f64; COUNT] {
-        let size = self.points.len();
-        std::array::from_fn(|row| {
-            dot(&fit.single, &self.operator[(target * self.derivative_count + row) * size..]).into()
-        })
+        dot_rows(&self.operator[target * self.derivative_count * fit.single.len()..], &fit.single).map(f64::from)
     }
 
     /// The fitted surface itself, which only figures need.

@@ -79,7 +79,7 @@ fn a_patch_with_missing_values_equals_the_plain_spline_through_the_rest() {
         let damping = kernel.damping(250.0, 4e-5);
         let table = KernelTable::new(kernel, 3000.0);
         let plain = Surface::smoothing(&table, &known, &values, damping).unwrap();
-        let patch = Patch::new(kernel, damping, points.clone(), targets.iter().copied(), &[Derivative::East]).unwrap();
+        let patch = Patch::new(kernel, damping, points.clone(), targets.iter().copied(), [Derivative::East]).unwrap();
         let mut fit = PatchScratch::default();
         patch
             .fit(points.iter().map(|point| if known.contains(point) { cone(*point) } else { f64::NAN }), &mut fit)

@@ -50,15 +50,22 @@ fn local(
     let Problem { stations, site, settings, .. } = *problem;
     let gathers = selection.source_gathers();
     let tension = choices.choose("tension", settings.tension, 0.0, "none is needed once the cone is subtracted");
-    let times = Trials::new(stations, site, &gathers, |gather| {
-        let (_, slowness) = gather.line();
-        gather.kept().map(|arrival| time_residual(arrival, slowness)).collect()
-    });
-    let (mut time, error) = match (settings.tension, settings.spline_order) {
-        (Some(_), _) => times.smoother(Kernel::in_tension(tension, tension_length(problem, choices))),
-        (None, Some(3)) => times.smoother(Kernel::ThirdOrder),
-        (None, Some(_)) => times.smoother(Kernel::ThinPlate),
-        (None, None) => times.best_smoother(),
+    let times = || {
+        Trials::new(stations, site, &gathers, |gather| {
+            let (_, slowness) = gather.line();
+            gather.kept().map(|arrival| time_residual(arrival, slowness)).collect()
+        })
+    };
+    let kernel = match (settings.tension, settings.spline_order) {
+        (Some(_), _) => Some(Kernel::in_tension(tension, tension_length(problem, choices))),
+        (None, Some(3)) => Some(Kernel::ThirdOrder),
+        (None, Some(_)) => Some(Kernel::ThinPlate),
+        (None, None) => None,
+    };
+    let (mut time, error) = match (kernel, settings.smoothing) {
+        (Some(kernel), Some(wavelength)) => (Smoother { kernel, wavelength }, f64::NAN),
+        (Some(kernel), None) => times().smoother(kernel),
+        (None, _) => times().best_smoother(),
     };
     if settings.tension.is_none() {
         let order = if matches!(time.kernel, Kernel::ThirdOrder) { 3.0 } else { 2.0 };
@@ -74,7 +81,10 @@ fn local(
     time.wavelength = choices.choose("smoothing", settings.smoothing, time.wavelength, reason);
     let amplitude = (settings.method == Method::Helmholtz).then(|| {
         let residuals = |gather: &Gather| gather.kept().map(amplitude_residual).collect();
-        let (best, error) = Trials::new(stations, site, &gathers, residuals).smoother(Kernel::ThirdOrder);
+        let (best, error) = match settings.amplitude_smoothing {
+            Some(wavelength) => (Smoother { kernel: Kernel::ThirdOrder, wavelength }, f64::NAN),
+            None => Trials::new(stations, site, &gathers, residuals).smoother(Kernel::ThirdOrder),
+        };
         let reason = format!("best predicts left-out amplitudes{}", on_average(error * 100.0, "%"));
         Smoother {
             wavelength: choices.choose("amplitude_smoothing", settings.amplitude_smoothing, best.wavelength, reason),

@@ -6,7 +6,8 @@
 use super::gather::{Arrival, Gather};
 use super::wavefront::{Surfaces, WaveCell};
 use super::{Site, Wave};
-use crate::interpolate::{Derivative, Kernel, Patch, PatchScratch, Tile, Triangles, tiles};
+use crate::interpolate::Derivative::{East, Laplacian, North};
+use crate::interpolate::{Kernel, Patch, PatchScratch, Tile, Triangles, tiles};
 use crate::job::{Monitor, Result, map_watched};
 use crate::survey::{Point, Stations};
 
@@ -39,8 +40,10 @@ struct TileSplines {
 
 pub(super) struct LocalSurfaces {
     tiles: Vec<TileSplines>,
-    /// For each cell, its tile and its place in that tile.
-    places: Vec<Option<(u32, u32)>>,
+    /// Every tile's cells in turn, each as its tile and its place in that tile.
+    places: Vec<(u32, u32)>,
+    /// For each cell of the grid, its index in `places`, or the length of that.
+    ranks: Vec<u32>,
     max_gap: f64,
     with_amplitude: bool,
 }
@@ -61,16 +64,14 @@ impl LocalSurfaces {
         let widest = amplitude.map_or(0.0, |smoother| smoother.wavelength).max(time.wavelength);
         let reach = (REACH_IN_GAPS * site.gap).max(max_gap).max(widest);
         let build = |tile: &Tile| {
-            let patch = |smoother: Smoother, derivatives: &[Derivative]| {
-                let damping = smoother.kernel.damping(smoother.wavelength, site.density());
-                let points = tile.points.iter().map(|&index| points[index as usize]).collect();
-                let targets = tile.cells.iter().map(|&cell| site.grid.centre(cell as usize));
-                Patch::new(smoother.kernel, damping, points, targets, derivatives)
-            };
-            let derivatives = [Derivative::East, Derivative::North, Derivative::Laplacian];
+            let points = || tile.points.iter().map(|&index| points[index as usize]).collect();
+            let targets = || tile.cells.iter().map(|&cell| site.grid.centre(cell as usize));
+            let damping = |smoother: Smoother| smoother.kernel.damping(smoother.wavelength, site.density());
             Some(TileSplines {
-                time: patch(time, &derivatives[..2])?,
-                amplitude: amplitude.and_then(|smoother| patch(smoother, &derivatives)),
+                time: Patch::new(time.kernel, damping(time), points(), targets(), [East, North])?,
+                amplitude: amplitude.and_then(|smoother| {
+                    Patch::new(smoother.kernel, damping(smoother), points(), targets(), [East, North, Laplacian])
+                }),
                 tile: Tile {
                     cells: tile.cells.clone(),
                     points: tile.points.iter().map(|&index| receivers[index as usize]).collect(),
@@ -80,13 +81,15 @@ impl LocalSurfaces {
         let tiles =
             map_watched(monitor, "Preparing the splines", &tiles(&site.grid, &wanted, &points, reach), 16, build)?;
         let tiles: Vec<TileSplines> = tiles.into_iter().flatten().collect();
-        let mut places = vec![None; wanted.len()];
-        for (index, splines) in tiles.iter().enumerate() {
-            for (place, &cell) in splines.tile.cells.iter().enumerate() {
-                places[cell as usize] = Some((index as u32, place as u32));
-            }
+        let places_in = |(splines, index): (&TileSplines, u32)| {
+            (0..splines.tile.cells.len() as u32).map(move |place| (index, place))
+        };
+        let places: Vec<(u32, u32)> = tiles.iter().zip(0..).flat_map(places_in).collect();
+        let mut ranks = vec![places.len() as u32; wanted.len()];
+        for (&cell, rank) in tiles.iter().flat_map(|splines| &splines.tile.cells).zip(0..) {
+            ranks[cell as usize] = rank;
         }
-        Ok(Self { tiles, places, max_gap, with_amplitude: amplitude.is_some() })
+        Ok(Self { tiles, places, ranks, max_gap, with_amplitude: amplitude.is_some() })
     }
 
     /// The (tile, place) of each cell that the receivers surround, sorted.
@@ -94,12 +97,21 @@ impl LocalSurfaces {
         let points: Vec<Point> = arrivals.clone().map(|arrival| wave.stations.position(arrival.receiver())).collect();
         // Inside the nearest receiver's distance, nothing constrains how the wave left the source.
         let clear = points.iter().map(|point| point.distance(wave.origin)).fold(f64::INFINITY, f64::min);
-        let mut places = Vec::new();
-        Triangles::of(&points).visit_cells(wave.grid, self.max_gap, |cell| {
-            places.extend(self.places[cell].filter(|_| wave.grid.centre(cell).distance(wave.origin) >= clear));
+        // A bit for each rank sorts the cells, and drops those that come twice.
+        let mut marks = vec![0u64; self.places.len() / 64 + 1];
+        let mut mark = |rank: u32| marks[rank as usize / 64] |= 1 << (rank % 64);
+        Triangles::of(&points).visit_cells(wave.grid, self.max_gap, |cell| mark(self.ranks[cell]));
+        let mut places = Vec::with_capacity(marks.iter().map(|word| word.count_ones() as usize).sum());
+        for (first, mut word) in (0..).step_by(64).zip(marks) {
+            while word != 0 {
+                places.extend(self.places.get(first + word.trailing_zeros() as usize));
+                word &= word - 1;
+            }
+        }
+        places.retain(|&(tile, place): &(u32, u32)| {
+            let cell = self.tiles[tile as usize].tile.cells[place as usize];
+            wave.grid.centre(cell as usize).distance(wave.origin) >= clear
         });
-        places.sort_unstable_by_key(|&(tile, place)| u64::from(tile) << 32 | u64::from(place));
-        places.dedup();
         places
     }
 

@@ -5,6 +5,7 @@ use super::gather::Gather;
 use super::local_surface::Smoother;
 use crate::interpolate::{Kernel, Neighbourhood, best_damping, gap_error};
 use crate::survey::{Point, Stations};
+use rayon::prelude::*;
 
 const SAMPLE_POINTS: usize = 64;
 /// Bridging a gap tests one place in a sample and leaving out single points tests dozens, so that takes fewer.
@@ -27,13 +28,9 @@ pub(super) struct Trials<'a> {
 
 impl<'a> Trials<'a> {
     /// `residuals` gives one value for each kept arrival of a gather, NaN where there is none.
-    pub fn new(
-        stations: &Stations,
-        site: &'a Site,
-        gathers: &[&Gather],
-        residuals: impl Fn(&Gather) -> Vec<f64>,
-    ) -> Self {
-        let sample = |(index, gather): (usize, &&Gather)| {
+    pub fn new(stations: &Stations, site: &'a Site, gathers: &[&Gather], residuals: fn(&Gather) -> Vec<f64>) -> Self {
+        let sample = |index: usize| {
+            let gather = gathers.get(index % gathers.len().max(1))?;
             let positions = gather.kept().map(|arrival| stations.position(arrival.receiver()));
             let mut values: Vec<(Point, f64)> =
                 positions.zip(residuals(gather)).filter(|(_, value)| value.is_finite()).collect();
@@ -44,7 +41,7 @@ impl<'a> Trials<'a> {
             let (points, values) = values.into_iter().take(SAMPLE_POINTS).unzip();
             Some(Neighbourhood { points, values })
         };
-        Self { site, samples: gathers.iter().cycle().take(SAMPLES).enumerate().filter_map(sample).collect() }
+        Self { site, samples: (0..SAMPLES).into_par_iter().filter_map(sample).collect() }
     }
 
     /// The smoothing that best predicts left-out values, and its mean absolute error; none if the gathers are too

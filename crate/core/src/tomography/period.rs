@@ -139,7 +139,9 @@ impl Tomography {
                 methods.iter().map(|&method| Layer::new(source, &wavefront, method)).collect()
             };
             let layers: Vec<Vec<Layer>> = batch.par_iter().with_max_len(1).map(layers).collect();
-            layers.iter().for_each(|layers| stacks.iter_mut().zip(layers).for_each(|(stack, layer)| stack.add(layer)));
+            for (method, stack) in stacks.iter_mut().enumerate() {
+                stack.add(&layers.iter().map(|layers| &layers[method]).collect::<Vec<_>>());
+            }
             watch(&stacks);
         }
         Ok(stacks.into_iter().map(|stack| self.finish(stack, report.clone())).collect())

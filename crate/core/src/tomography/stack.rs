@@ -89,17 +89,37 @@ impl Stack {
         self.spreads.len()
     }
 
-    pub(super) fn add(&mut self, layer: &Layer) {
-        self.spreads[layer.source as usize] = layer.spread;
-        for &(cell, sample) in &layer.samples {
-            let samples = &mut self.samples[cell as usize];
-            if samples.len() == samples.capacity() {
-                // Doubling would waste hundreds of megabytes on a large survey.
-                samples.reserve_exact(samples.len() / 3 + 16);
-            }
-            samples.push(sample);
-            self.sums[cell as usize] += f64::from(sample.slowness);
+    /// Each thread takes a band of the cells, and adds every layer to it in order.
+    pub(super) fn add(&mut self, layers: &[&Layer]) {
+        layers.iter().for_each(|layer| self.spreads[layer.source as usize] = layer.spread);
+        // Equal shares of the samples, since an array seldom fills its grid.
+        let mut cells: Vec<u32> =
+            layers.iter().flat_map(|layer| layer.samples.iter().step_by(64)).map(|one| one.0).collect();
+        cells.sort_unstable();
+        let threads = rayon::current_num_threads();
+        let starts = (0..threads).rev().map(|band| {
+            if band == 0 { 0 } else { cells.get(band * cells.len() / threads).map_or(0, |&cell| cell as usize) }
+        });
+        let (mut samples, mut sums) = (&mut self.samples[..], &mut self.sums[..]);
+        let mut bands = Vec::new();
+        for start in starts {
+            let (band_samples, band_sums);
+            (samples, band_samples) = samples.split_at_mut(start);
+            (sums, band_sums) = sums.split_at_mut(start);
+            bands.push((start, band_samples, band_sums));
         }
+        bands.into_par_iter().for_each(|(start, samples, sums)| {
+            for &(cell, sample) in layers.iter().flat_map(|layer| &layer.samples) {
+                let index = (cell as usize).wrapping_sub(start);
+                let Some(samples) = samples.get_mut(index) else { continue };
+                if samples.len() == samples.capacity() {
+                    // Doubling would waste hundreds of megabytes on a large survey.
+                    samples.reserve_exact(samples.len() / 3 + 16);
+                }
+                samples.push(sample);
+                sums[index] += f64::from(sample.slowness);
+            }
+        });
     }
 
     /// The plain mean of the sources so far, with no uncertainty: cheap enough to show while the rest run.

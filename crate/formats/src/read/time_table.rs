@@ -40,6 +40,18 @@ impl From<String> for Problem {
     }
 }
 
+/// What a row says, as far as that does not depend on the rows of its own batch.
+struct Entry {
+    period: f64,
+    measured: Measured,
+    /// Those of the stations that earlier batches named.
+    ends: [Option<u32>; 2],
+    /// The time, the amplitude and the signal-to-noise ratio.
+    values: [f32; 3],
+    /// `None` for a word that is no status.
+    status: Option<Status>,
+}
+
 struct Reader {
     value: Role,
     period: Option<f64>,
@@ -77,7 +89,9 @@ pub fn read(table: &Table, lines: &mut Lines, reading: &mut Reading) -> Outcome<
         numbers_by_name: HashMap::new(),
         times: TimeTable::default(),
     };
-    table.for_each_row(lines, reading, |row| match reader.take(row) {
+    table.for_each_parsed(lines, reading, &mut reader, Reader::parse, &mut |reader, entry, row| match reader
+        .take(entry, row)
+    {
         Ok(()) => Ok(Ok(())),
         Err(Problem::Row(problem)) => Ok(Err(problem)),
         Err(Problem::File(refusal)) => Err(refusal),
@@ -96,33 +110,44 @@ pub fn read(table: &Table, lines: &mut Lines, reading: &mut Reading) -> Outcome<
 }
 
 impl Reader {
-    fn take(&mut self, row: &Row) -> Result<(), Problem> {
+    fn parse(&self, row: &Row) -> Result<Entry, String> {
         let period = match (self.period, row.optional(Role::Period)?) {
             (Some(period), _) | (_, Some(period)) => period,
             _ => 1.0 / row.optional(Role::Frequency)?.ok_or_else(|| String::from("its period is missing"))?,
         };
         if !is_measurement(period) {
-            return Err(format!("its period, {period} s, is not above zero").into());
+            return Err(format!("its period, {period} s, is not above zero"));
         }
-        let mut status = if self.has_status { self.status(row.text(Role::Status)) } else { Status::Kept };
+        let mut status = if self.has_status { status_of(row.text(Role::Status)) } else { Some(Status::Kept) };
         let value = row.optional(self.value)?;
         match value {
-            None if status == Status::Kept => status = Status::Rejected,
-            Some(value) if status == Status::Kept && !is_measurement(value) => {
-                return Err(format!("its time or velocity, {value}, is not above zero").into());
+            None if status == Some(Status::Kept) => status = Some(Status::Rejected),
+            Some(value) if status == Some(Status::Kept) && !is_measurement(value) => {
+                return Err(format!("its time or velocity, {value}, is not above zero"));
             }
             _ => {}
         }
         let single = |value: Option<f64>| value.map_or(f32::NAN, |value| value as f32);
         let (amplitude, snr) = (single(row.optional(Role::Amplitude)?), single(row.optional(Role::Snr)?));
         let measured = if self.has_labels { self.measured(row)? } else { self.measured };
-        let (source, receiver) = (self.site(row, ENDS[0])?, self.site(row, ENDS[1])?);
+        let known = |[name, ..]: [Role; 3]| self.numbers_by_name.get(row.name(name).ok()?).copied();
+        Ok(Entry { period, measured, ends: ENDS.map(known), values: [single(value), amplitude, snr], status })
+    }
+
+    fn take(&mut self, entry: Entry, row: &Row) -> Result<(), Problem> {
+        let Entry { period, measured, ends, values: [time, amplitude, snr], status } = entry;
+        let mut end = |side: usize| ends[side].map_or_else(|| self.site(row, ENDS[side]), Ok);
+        let (source, receiver) = (end(0)?, end(1)?);
+        let status = status.unwrap_or_else(|| {
+            self.unknown_status.get_or_insert_with(|| row.text(Role::Status).into());
+            Status::Rejected
+        });
         if self.times.stated_distances.len() < 200
             && let Ok(Some(distance)) = row.optional(Role::Distance)
         {
             self.times.stated_distances.push(([source, receiver], distance));
         }
-        let pick = Pick { source, receiver, time: single(value), amplitude, snr, status };
+        let pick = Pick { source, receiver, time, amplitude, snr, status };
         self.times.push(measured, Period::seconds(period), pick).map_err(Problem::File)
     }
 
@@ -162,12 +187,9 @@ impl Reader {
         self.numbers_by_name.insert(name.into(), fresh);
         Ok(fresh)
     }
+}
 
-    fn status(&mut self, word: &str) -> Status {
-        let tidied = || word.trim_end_matches('.').nfkc().collect::<String>().to_lowercase().replace([' ', '-'], "_");
-        Status::from_name(word).or_else(|| Status::from_name(&tidied())).unwrap_or_else(|| {
-            self.unknown_status.get_or_insert_with(|| word.into());
-            Status::Rejected
-        })
-    }
+fn status_of(word: &str) -> Option<Status> {
+    let tidied = || word.trim_end_matches('.').nfkc().collect::<String>().to_lowercase().replace([' ', '-'], "_");
+    Status::from_name(word).or_else(|| Status::from_name(&tidied()))
 }

@@ -3,13 +3,18 @@
 use super::{Columns, Fields, Line, Lines, Role, SEPARATORS, is_formula, is_missing, number};
 use crate::read::{Outcome, Reading, ask, refuse};
 use crate::settings::DecimalMark::{self, Comma, Point};
+use rayon::prelude::*;
 
 /// A title and export details come to no more than this above the header.
 const MAX_TITLE_LINES: usize = 100;
 /// A quoted cell runs over no more lines than this.
 const MAX_CELL_LINES: usize = 20;
+/// Of the rows that are parsed together.
+const BATCH_BYTES: usize = 1 << 19;
 const ENCODINGS: [&str; 8] =
     ["windows-1252", "windows-1250", "windows-1251", "gbk", "big5", "shift_jis", "euc-kr", "macintosh"];
+
+type Taker<'a, State, Parsed> = dyn FnMut(&mut State, Parsed, &Row) -> Outcome<Result<(), String>> + 'a;
 
 pub struct Table {
     pub columns: Columns,
@@ -112,36 +117,50 @@ impl Table {
         reading: &mut Reading,
         mut take: impl FnMut(&Row) -> Outcome<Result<(), String>>,
     ) -> Outcome<()> {
+        self.for_each_parsed(lines, reading, &mut (), |(), _| Ok(()), &mut |(), (), row| take(row))
+    }
+
+    /// As [`Table::for_each_row`], but every thread helps to `parse` a batch of rows before `take` has them in order.
+    pub fn for_each_parsed<State: Sync, Parsed: Send>(
+        &self,
+        lines: &mut Lines,
+        reading: &mut Reading,
+        state: &mut State,
+        parse: fn(&State, &Row) -> Result<Parsed, String>,
+        take: &mut Taker<State, Parsed>,
+    ) -> Outcome<()> {
         if let Some(role) = self.columns.repeated().first() {
             return refuse(format!("It has two columns for the {}. Remove one.", format!("{role:?}").to_lowercase()));
         }
         let mark = self.decimal_mark(lines.head(), reading)?;
-        let (mut fields, mut good_rows) = (Fields::default(), 0usize);
+        let (mut batch, mut parsed, mut good_rows) = (Vec::new(), Vec::new(), 0usize);
         lines.start_at(self.first_row);
-        while let Some(line) = lines.next_line()? {
-            if line.comment().is_some() {
-                continue;
-            }
-            let (number, is_legacy) = (line.number, line.is_legacy);
-            fields.split(&line.text, self.separator);
-            if fields.is_open {
-                let text = line.text.clone();
-                self.close_quote(text, number, lines, &mut fields)?;
-            }
-            let row = Row { line: number, fields: &fields, columns: &self.columns, mark };
-            if is_legacy {
-                row.check_code_page(reading)?;
-            }
-            let outcome = match fields.count() {
-                0 => continue,
-                count if self.is_shifted(&fields, count, mark) => {
-                    Err(format!("it has {count} fields, and the table {} columns", self.columns.count))
+        while self.fill(&mut batch, lines)? {
+            let split_and_parse = |(line, fields): &mut (Line, Fields)| {
+                fields.split(&line.text, self.separator);
+                match fields.count() {
+                    0 => None,
+                    count if self.is_shifted(fields, count, mark) => {
+                        Some(Err(format!("it has {count} fields, and the table {} columns", self.columns.count)))
+                    }
+                    _ => Some(parse(state, &Row { line: line.number, fields, columns: &self.columns, mark })),
                 }
-                _ => take(&row)?,
             };
-            match outcome {
-                Ok(()) => good_rows += 1,
-                Err(problem) => reading.skip_row(number, &problem),
+            batch.par_iter_mut().with_min_len(256).map(split_and_parse).collect_into_vec(&mut parsed);
+            for ((line, fields), parsed) in batch.iter().zip(parsed.drain(..)) {
+                let row = Row { line: line.number, fields, columns: &self.columns, mark };
+                if line.is_legacy {
+                    row.check_code_page(reading)?;
+                }
+                let outcome = match parsed {
+                    None => continue,
+                    Some(Ok(parsed)) => take(state, parsed, &row)?,
+                    Some(Err(problem)) => Err(problem),
+                };
+                match outcome {
+                    Ok(()) => good_rows += 1,
+                    Err(problem) => reading.skip_row(line.number, &problem),
+                }
             }
         }
         match (good_rows, reading.bad_rows.first()) {
@@ -161,16 +180,41 @@ impl Table {
         }
     }
 
-    fn close_quote(&self, mut text: String, start: u64, lines: &mut Lines, fields: &mut Fields) -> Outcome<()> {
-        for _ in 0..MAX_CELL_LINES {
-            let Some(line) = lines.next_line()? else { break };
-            text = format!("{text}\n{}", line.text);
-            fields.split(&text, self.separator);
+    /// Puts the next rows in `batch`, reusing its buffers. False if there are none.
+    fn fill(&self, batch: &mut Vec<(Line, Fields)>, lines: &mut Lines) -> Outcome<bool> {
+        let (mut count, mut bytes) = (0, 0);
+        while bytes < BATCH_BYTES
+            && let Some(line) = lines.next_line()?
+        {
+            if line.comment().is_some() {
+                continue;
+            }
+            if count == batch.len() {
+                batch.push(Default::default());
+            }
+            let (row, fields) = &mut batch[count];
+            (row.number, row.is_legacy) = (line.number, line.is_legacy);
+            row.text.clone_from(&line.text);
+            if memchr::memchr(b'"', row.text.as_bytes()).is_some() {
+                self.close_quote(row, lines, fields)?;
+            }
+            (count, bytes) = (count + 1, bytes + row.text.len().max(64));
+        }
+        batch.truncate(count);
+        Ok(count > 0)
+    }
+
+    /// Adds lines to `row` while it ends inside quotes.
+    fn close_quote(&self, row: &mut Line, lines: &mut Lines, fields: &mut Fields) -> Outcome<()> {
+        for _ in 0..=MAX_CELL_LINES {
+            fields.split(&row.text, self.separator);
             if !fields.is_open {
                 return Ok(());
             }
+            let Some(line) = lines.next_line()? else { break };
+            row.text = format!("{}\n{}", row.text, line.text);
         }
-        refuse(format!("Line {start} opens a quotation mark that is never closed. Remove it."))
+        refuse(format!("Line {} opens a quotation mark that is never closed. Remove it.", row.number))
     }
 }
 
