@@ -82,9 +82,8 @@ def write_segy(name: str, samples: np.ndarray) -> None:
 def invented() -> dict[str, list[float]]:
     random, stations, ground = np.random.default_rng(1), [], {}
     for name, ((lon, lat), axes) in SITES.items():
-        # Faded at its ends, where resampling has too few neighbours.
-        counts = random.integers(-5000, 5000, (3, 3600 * RATE)).astype(np.int32)
-        counts = (counts * signal.windows.tukey(counts.shape[1], 0.05)).astype(np.int32)
+        # A flat window at each end, which is left out, keeps the others clear of the samples that resampling loses.
+        counts = np.pad(random.integers(-5000, 5000, (3, 3560 * RATE), np.int32), ((0, 0), (1820 * RATE,) * 2))
         codes = ["BHZ", "BHN", "BHE"] if name == "C" else ["BHZ", "BH1", "BH2"]
         stats = {"network": "XX", "station": name, "sampling_rate": RATE, "starttime": START}
         write(name, [obspy.Trace(row, stats | {"channel": code}) for row, code in zip(counts, codes)])
@@ -93,13 +92,13 @@ def invented() -> dict[str, list[float]]:
         ground[name] = rotate2zne(*[value for row, axis in zip(counts, axes) for value in (row.astype(float), *axis)])
         write_segy(name, ground[name][0])
     Inventory([Network("XX", stations)]).write(str(FOLDER / "stations.xml"), format="STATIONXML")
-    found = {}
+    found, live = {}, slice(1800 * RATE, -1800 * RATE)
     for a, b in itertools.combinations(SITES, 2):
         _, azimuth, back_azimuth = gps2dist_azimuth(*SITES[a][0][::-1], *SITES[b][0][::-1])
         ends = [(ground[a], (azimuth + 180) % 360), (ground[b], back_azimuth)]
         source, receiver = [dict(zip("ZRT", (z, *rotate_ne_rt(n, e, back)))) for (z, n, e), back in ends]
         for first, second in itertools.product("ZRT", repeat=2):
-            found[f"XX.{a}_XX.{b}.{first}{second}.sac"] = correlation(source[first], receiver[second], 1800)
+            found[f"XX.{a}_XX.{b}.{first}{second}.sac"] = correlation(source[first][live], receiver[second][live], 1800)
     return found
 
 

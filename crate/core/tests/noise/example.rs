@@ -148,7 +148,8 @@ impl Records for Watched {
 
 #[test]
 fn ten_times_the_record_is_read_in_the_same_pieces_and_the_same_memory() {
-    let [short, long] = [4.0, 40.0].map(|hours| {
+    // The pieces double at first, and have reached their full length by 256 windows.
+    let [short, long] = [7.5, 75.0].map(|hours| {
         let records = Watched(generator(2, hours), Cell::new(0.0));
         let found = stack(&records, &CorrelateSettings { components: Components::Vertical, ..settings() }).unwrap();
         (records.1.get().round(), found.plan.memory)
