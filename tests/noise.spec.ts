@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { expect, type Page } from "@playwright/test";
 import { button, downloaded, expectState, set, stat, test } from "./site";
-import { mean, realData, rowsOf } from "./survey";
+import { realData, rowsOf } from "./survey";
 
 const heading = (page: Page, name: string | RegExp) => page.getByRole("heading", { name });
 
@@ -32,9 +32,8 @@ test("generated noise becomes a map within 2% of the truth, with no file saved i
     const errors = cells
       .filter((cell) => cell.period_s === period)
       .map((cell) => cell.velocity_m_s / (450 * period ** 0.3) - 1);
-    const rms = Math.sqrt(mean(errors.map((error) => error ** 2)));
-    console.log(period, errors.length, rms, mean(errors), Math.max(...errors.map(Math.abs)));
-    expect(rms, `${period} s`).toBeLessThan(0.02);
+    expect(errors.length).toBeGreaterThan(1000);
+    expect(Math.max(...errors.map(Math.abs)), `${period} s`).toBeLessThan(0.02);
   }
 
   // Noise from behind the virtual source leaves it, and hardly arrives.
