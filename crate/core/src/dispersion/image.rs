@@ -1,14 +1,11 @@
 //! The slant stack of a gather at every frequency and wavenumber, along each component's own Hankel function.
 
 use super::STEP;
-use super::spectra::{NEAR_FIELD, Spectra};
+use super::spectra::{MIN_SPREAD, NEAR_FIELD, Spectra};
 use crate::job::map_watched;
 use crate::{Monitor, Result};
 use phasefront_fft::num_complex::Complex32;
 use std::f64::consts::TAU;
-
-/// A wavenumber is imaged if the distances in use have this standard deviation (radians): about a wavelength in all.
-const MIN_SPREAD: f64 = 1.8;
 
 #[derive(Clone, Default)]
 pub struct Column {

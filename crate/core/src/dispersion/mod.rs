@@ -61,11 +61,18 @@ impl Dispersion {
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let velocities = settings.velocities()?;
-        let spectra = Spectra::of(gather, component, settings.reach, &Share::new(monitor, 0.0, 0.2))?;
-        let image = Image::of(&spectra, &Share::new(monitor, 0.2, 0.4))?;
-        let ridges = pursuit::ridges(&spectra, &image, velocities, &Share::new(monitor, 0.4, 1.0))?;
+        let search = |known: &[Vec<CurvePick>], most: usize, monitor: &dyn Monitor| {
+            let spectra = Spectra::of(gather, component, settings.reach, known, &Share::new(monitor, 0.0, 0.3))?;
+            let image = Image::of(&spectra, &Share::new(monitor, 0.3, 0.6))?;
+            let ridges = pursuit::ridges(&spectra, &image, most, &Share::new(monitor, 0.6, 1.0))?;
+            Ok((spectra, image, ridges))
+        };
+        // The strongest ridges tell when the waves have passed, and so which lags hold only noise.
+        let (spectra, _, ridges) = search(&[], 3, &Share::new(monitor, 0.0, 0.4))?;
+        let strongest: Vec<_> = ridges.iter().map(|ridge| numbering::picks(ridge, &spectra)).collect();
+        let (spectra, image, ridges) = search(&strongest, usize::MAX, &Share::new(monitor, 0.4, 1.0))?;
         let numbering::Numbered { curves, set_aside, warnings } =
-            numbering::number(ridges, &spectra, settings.lowest_mode, vertical);
+            numbering::number(ridges, &spectra, &velocities, settings.lowest_mode, vertical);
         Ok(Self { spectra, image, curves, set_aside, warnings })
     }
 }

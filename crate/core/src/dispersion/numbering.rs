@@ -8,9 +8,18 @@ use super::{Component, FREQUENCY_STEP, MAX_MODE};
 use crate::measure::significant;
 use crate::statistics::{mean, median};
 use phasefront_fft::num_complex::Complex64;
+use std::ops::Range;
 
 /// What the subtraction of a stronger wave leaves behind can reach this share of it.
 const MIN_AMPLITUDE: f64 = 0.12;
+/// Where the array's response to another ridge is above this, a ridge cannot be told from an alias.
+const MAX_RESPONSE: f64 = 0.5;
+/// On a flank of the spectrum steeper than this power of frequency, other periods leak in; they do so sooner in an
+/// array that is few wavelengths wide.
+const STEEPEST_FLANK: f64 = 5.0;
+/// The two sides of a band-limited correlation overlap at short distances. On exact spectra, that shifts the velocity
+/// by about this share over the variance of the phases in use.
+const NEAR_FIELD_ERROR: f64 = 0.05;
 /// The least cosine of the angle between two modes' phases at zero distance, times their steadiness.
 const MIN_AGREEMENT: f64 = 0.55;
 /// Two modes share the ground: the ratio of their amplitudes varies less than this between quarters of the array.
@@ -41,18 +50,23 @@ impl Numbered {
 pub fn picks(ridge: &[(usize, Fit)], spectra: &Spectra) -> Vec<CurvePick> {
     let pick = |(column, fit): &(usize, Fit)| {
         let velocity = libm::exp(spectra.log_frequency(*column) - fit.log_wavenumber);
-        CurvePick { period: libm::exp(-spectra.log_frequency(*column)), velocity, sigma: velocity * fit.error }
+        let sigma = velocity * fit.error.hypot(NEAR_FIELD_ERROR / fit.spread.powi(2));
+        CurvePick { period: libm::exp(-spectra.log_frequency(*column)), velocity, sigma }
     };
     ridge.iter().rev().map(pick).collect()
 }
 
-/// `ridges` are in the order in which they were found.
-pub fn number(ridges: Vec<Ridge>, spectra: &Spectra, lowest: Option<u32>, vertical: &[Curve]) -> Numbered {
+/// `ridges` are in the order in which they were found. Those outside `velocities` (m/s) count only for their aliases.
+pub fn number(ridges: Vec<Ridge>, spectra: &Spectra, velocities: &Range<f64>, lowest: Option<u32>, vertical: &[Curve]) -> Numbered {
     let mut numbered = Numbered::default();
-    let mut candidates = distinct(ridges);
+    let mut candidates = distinct(ridges, spectra);
     refit(spectra, &mut candidates);
     let mut modes: Vec<Ridge> = Vec::new();
-    for ridge in distinct(candidates) {
+    for mut ridge in distinct(candidates, spectra).into_iter().map(trimmed) {
+        ridge.retain(|(column, fit)| velocities.contains(&libm::exp(spectra.log_frequency(*column) - fit.log_wavenumber)));
+        if ridge.len() < MIN_POINTS {
+            continue;
+        }
         if let Some(mode) = modes.iter_mut().find(|mode| joins(mode, &ridge)) {
             mode.extend(ridge);
             mode.sort_by_key(|point| point.0);
@@ -90,9 +104,16 @@ pub fn number(ridges: Vec<Ridge>, spectra: &Spectra, lowest: Option<u32>, vertic
 }
 
 /// Without the points that an earlier ridge may have made, and the ridges that have too few others.
-fn distinct(ridges: Vec<Ridge>) -> Vec<Ridge> {
+fn distinct(ridges: Vec<Ridge>, spectra: &Spectra) -> Vec<Ridge> {
     let mut kept: Vec<Ridge> = Vec::new();
     for mut ridge in ridges {
+        let is_alias = |other: &Ridge| {
+            let shares = shared(other, &ridge).map(|(other, own)| spectra.response(other, own));
+            median(&mut shares.collect::<Vec<_>>()) > MAX_RESPONSE
+        };
+        if kept.iter().any(is_alias) {
+            continue;
+        }
         ridge.retain(|(column, fit)| {
             kept.iter().filter_map(|other| at(other, *column)).all(|other| {
                 let parting = (libm::exp(fit.log_wavenumber - other.log_wavenumber) - 1.0).abs() * other.spread;
@@ -104,6 +125,22 @@ fn distinct(ridges: Vec<Ridge>) -> Vec<Ridge> {
         }
     }
     kept
+}
+
+/// Without the ends that lie on the flanks of the spectrum.
+fn trimmed(mut ridge: Ridge) -> Ridge {
+    for _ in 0..2 {
+        let is_flank = |end: &[(usize, Fit)]| {
+            let (inner, outer) = (&end[0], &end[end.len() - 1]);
+            let fall = libm::log(inner.1.amplitude.norm() / outer.1.amplitude.norm());
+            fall > STEEPEST_FLANK.min(0.2 * outer.1.spread.powi(2)) * FREQUENCY_STEP * inner.0.abs_diff(outer.0) as f64
+        };
+        while ridge.len() > MIN_POINTS && is_flank(&ridge[ridge.len() - 3..]) {
+            ridge.pop();
+        }
+        ridge.reverse();
+    }
+    ridge
 }
 
 /// The two, the one at lower frequencies first, if it ends before the other starts.

@@ -6,7 +6,6 @@ use super::spectra::{Fit, SLOPES, Spectra};
 use super::{FREQUENCY_STEP, STEP, STEPS_PER_FREQUENCY};
 use crate::{Monitor, Result};
 use rayon::prelude::*;
-use std::ops::Range;
 
 /// Noise passes this in one cell of four hundred.
 const MIN_SIGNIFICANCE: f64 = 6.0;
@@ -23,16 +22,12 @@ const BARRED: f32 = -3.0;
 /// A wave at each of some columns, which ascend.
 pub type Ridge = Vec<(usize, Fit)>;
 
-pub fn ridges(spectra: &Spectra, image: &Image, velocities: Range<f64>, monitor: &dyn Monitor) -> Result<Vec<Ridge>> {
+/// Follows at most `most` paths.
+pub fn ridges(spectra: &Spectra, image: &Image, most: usize, monitor: &dyn Monitor) -> Result<Vec<Ridge>> {
     let (mut residuals, mut columns) = (spectra.columns.clone(), image.columns.clone());
-    let is_open = |column: usize, cell: usize| {
-        image.spreads[cell] > 0.0
-            && velocities.contains(&libm::exp(spectra.log_frequency(column) - image.log_wavenumber(cell)))
-    };
-    let mut open: Vec<Vec<bool>> =
-        (0..columns.len()).map(|column| (0..image.spreads.len()).map(|cell| is_open(column, cell)).collect()).collect();
+    let mut open: Vec<Vec<bool>> = vec![image.spreads.iter().map(|&spread| spread > 0.0).collect(); columns.len()];
     let mut ridges = Vec::new();
-    for attempt in 0..MAX_ATTEMPTS {
+    for attempt in 0..MAX_ATTEMPTS.min(most) {
         monitor.report("Following the ridges", attempt as f64 / MAX_ATTEMPTS as f64)?;
         let path = best_path(&columns, &open);
         if path.is_empty() {
@@ -49,20 +44,20 @@ pub fn ridges(spectra: &Spectra, image: &Image, velocities: Range<f64>, monitor:
                 *open &= (image.log_wavenumber(cell) - log_wavenumber).abs() > width;
             }
         };
-        let runs = summits.chunk_by(continues).filter(|run| run.len() >= MIN_POINTS && slope(run) >= SLOPES.0);
-        let Some(ridge) = runs.max_by(|a, b| merit_of(a).total_cmp(&merit_of(b))) else {
+        let ridge = best_chain(&summits);
+        if ridge.len() < MIN_POINTS || slope(&ridge) < SLOPES.0 {
             for &(column, cell) in &path {
                 bar(column, image.log_wavenumber(cell), 1.0 / image.spreads[cell].max(1.0));
             }
             continue;
-        };
-        for (column, fit) in ridge {
+        }
+        for (column, fit) in &ridge {
             spectra.subtract(&mut residuals[*column], fit);
             bar(*column, fit.log_wavenumber, 0.7 * RESOLUTION / fit.spread);
         }
         let renewed: Vec<Column> = ridge.par_iter().map(|point| image.column(spectra, &residuals[point.0])).collect();
         ridge.iter().zip(renewed).for_each(|(point, column)| columns[point.0] = column);
-        ridges.push(ridge.to_vec());
+        ridges.push(ridge);
     }
     Ok(ridges)
 }
@@ -71,8 +66,20 @@ fn merit(significance: f32) -> f32 {
     libm::logf((1.0 + significance) / (1.0 + MIN_SIGNIFICANCE as f32))
 }
 
-fn merit_of(ridge: &[(usize, Fit)]) -> f32 {
-    ridge.iter().map(|(_, fit)| merit(fit.significance as f32)).sum()
+/// The summits with the most merit of which each continues the last, which passes over those that stray.
+fn best_chain(summits: &[(usize, Fit)]) -> Ridge {
+    let mut chains: Vec<(f32, Option<usize>)> = Vec::new();
+    let best = |chains: &[(f32, _)], among: &mut dyn Iterator<Item = usize>| {
+        among.max_by(|&a, &b| f32::total_cmp(&chains[a].0, &chains[b].0))
+    };
+    for (index, summit) in summits.iter().enumerate() {
+        let before = best(&chains, &mut (0..index).filter(|&before| continues(&summits[before], summit)));
+        chains.push((1.0 + merit(summit.1.significance as f32) + before.map_or(0.0, |at| chains[at].0), before));
+    }
+    let backwards = std::iter::successors(best(&chains, &mut (0..chains.len())), |&index| chains[index].1);
+    let mut chain: Ridge = backwards.map(|index| summits[index]).collect();
+    chain.reverse();
+    chain
 }
 
 /// The stretch with the most merit among paths whose group velocity is possible. An alias has the group velocity of

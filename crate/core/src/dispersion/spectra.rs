@@ -1,7 +1,8 @@
 //! The spectra of a gather's rows, and the fit of one travelling wave to them.
 
 use super::component::{Component, delayed};
-use super::gather::{Gather, QUARTERS};
+use super::curve::CurvePick;
+use super::gather::{Gather, QUARTERS, Row};
 use super::{FREQUENCY_STEP, STEP};
 use crate::job::map_watched;
 use crate::signal::Window;
@@ -11,6 +12,8 @@ use std::f64::consts::TAU;
 
 /// Nearer than the first number of wavelengths the two sides overlap; from the second, pairs count in full.
 pub const NEAR_FIELD: (f64, f64) = (0.35, 0.9);
+/// A wavenumber is measured if the distances in use have this standard deviation (radians): about a wavelength in all.
+pub const MIN_SPREAD: f64 = 1.8;
 /// Periods run from this many samples to this share of the trace.
 const PERIODS: (f64, f64) = (2.5, 0.25);
 /// Phase velocity over group velocity: from a stiff top layer to an Airy phase.
@@ -58,7 +61,8 @@ pub struct Fit {
 }
 
 impl Spectra {
-    pub fn of(gather: &Gather, component: Component, reach: f64, monitor: &dyn Monitor) -> Result<Self> {
+    /// Lags long after the slowest of the ridges that are `known` are left out.
+    pub fn of(gather: &Gather, component: Component, reach: f64, known: &[Vec<CurvePick>], monitor: &dyn Monitor) -> Result<Self> {
         let (interval, last_lag) = (gather.folding.interval, gather.folding.last_lag());
         let index = |period: f64| -libm::log(period) / FREQUENCY_STEP;
         let first_frequency = index(PERIODS.1 * last_lag).ceil() as i32;
@@ -73,8 +77,20 @@ impl Spectra {
                 delayed(TAU * lag / period) * if sample == 0 { 0.5 } else { window.weight(lag) as f32 }
             };
             let phasors: Vec<Complex32> = (0..(end / interval) as usize).map(phasor).collect();
-            let transform = |samples: &[f32]| phasors.iter().zip(samples).map(|(phasor, sample)| phasor * sample).sum();
-            gather.rows.iter().map(|row| transform(&row.samples)).collect()
+            let gap = |pick: &&CurvePick| libm::log(pick.period / period).abs();
+            let nearest = known.iter().filter_map(|picks| picks.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))));
+            // Towards short periods the velocity may fall as fast as a group velocity of half of it implies.
+            let velocity = nearest.map(|pick| pick.velocity * (period / pick.period).min(1.0)).reduce(f64::min).unwrap_or(0.0);
+            let transform = |row: &Row| {
+                let passed = (SLOPES.1 * row.distance / velocity + 3.0 * period) / interval;
+                let gate = Window { start: 0.0, end: passed, taper: 4.0 * period / interval };
+                let whole = (passed as usize).min(phasors.len());
+                let mut terms = phasors.iter().zip(&row.samples).map(|(phasor, sample)| phasor * sample);
+                let early: Complex32 = terms.by_ref().take(whole).sum();
+                let late = terms.take(gate.taper as usize + 1).zip(whole..);
+                early + late.map(|(term, sample)| term * gate.weight(sample as f64) as f32).sum::<Complex32>()
+            };
+            gather.rows.iter().map(transform).collect()
         })?;
         Ok(Self { component, reach, places: places(gather), first_frequency, columns })
     }
@@ -131,7 +147,7 @@ impl Spectra {
             chance += weight * weight * level.norm_sqr();
         }
         let (amplitude, trend) = (sums.iter().sum::<Complex64>(), moment / variance);
-        if !(variance > 1.0 && amplitude.norm_sqr().is_normal()) {
+        if !(variance > MIN_SPREAD * MIN_SPREAD && amplitude.norm_sqr().is_normal()) {
             return None;
         }
         // What each row adds to the wavenumber. Rows of one quarter share its ground, so they are also summed first.
@@ -154,6 +170,13 @@ impl Spectra {
             error: regional.max(independent).sqrt(),
             quarters: std::array::from_fn(quarter),
         })
+    }
+
+    /// The share of the wave `from` that the stack shows at the wavenumber of `to`: 1 at an exact alias.
+    pub fn response(&self, from: &Fit, to: &Fit) -> f64 {
+        let wavenumber = libm::exp(from.log_wavenumber);
+        let wave: Vec<_> = self.places.iter().map(|place| self.component.wave(wavenumber * place.distance)).collect();
+        self.fit_at(&wave, to.log_wavenumber).map_or(0.0, |fit| fit.amplitude.norm())
     }
 
     /// Takes the fitted wave out of `values`, as far as it was fitted.

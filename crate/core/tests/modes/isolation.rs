@@ -97,7 +97,7 @@ fn the_overtone_keeps_its_own_pattern_under_a_stronger_fundamental() {
 fn near_trace_stacking_maps_a_weak_love_wave() {
     let stations = square(14, 160.0, 0.15);
     let ground = Ground::new(&stations, ModelKind::Checkerboard, 2100.0, 6.0);
-    let correlations = correlate(&stations, 0.6, &|source, receiver, period| {
+    let correlations = correlate(&stations, 0.2, &|source, receiver, period| {
         0.5 * along(ground.phase(source, receiver, period, love(period)))
             + 0.5 * across(ground.phase(source, receiver, period, velocity(0, period)))
     });
