@@ -2,6 +2,7 @@
 
 use crate::flags::flags;
 use clap::{Arg, Command, value_parser};
+use phasefront_core::dispersion::ModeSettings;
 use phasefront_core::measure::MeasureSettings;
 use phasefront_core::synthetic::{ArraySettings, ModelSettings, SimulationSettings};
 use phasefront_core::tomography::MapSettings;
@@ -14,7 +15,7 @@ use std::path::PathBuf;
 const GENERAL: &str = "Periods and preset";
 const READING: &str = "Reading files";
 const MEASURING: &str = "Measuring correlations";
-const MAPPING: &str = "Mapping";
+pub const MAPPING: &str = "Mapping";
 const EXCLUDING: &str = "Excluding";
 const MAP_FILE: &str = "The map: CSV, or NetCDF if it ends in .nc, or GeoTIFF if it ends in .tif";
 
@@ -26,17 +27,18 @@ pub fn command() -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands([measure(), map(), synth(), run()])
+        .subcommands([crate::dispersion::command(), crate::time_lapse::command()])
 }
 
-fn path(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
+pub fn path(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
     Arg::new(name).value_name(placeholder).help(help).value_parser(value_parser!(PathBuf))
 }
 
-fn out(placeholder: &'static str, help: &'static str) -> Arg {
+pub fn out(placeholder: &'static str, help: &'static str) -> Arg {
     path("out", placeholder, help).long("out").required(true)
 }
 
-fn reading_inputs(name: &'static str) -> Command {
+pub fn reading_inputs(name: &'static str) -> Command {
     Command::new(name)
         .arg(
             path("inputs", "INPUT", "Files, folders and archives in any mix, or one project file")
@@ -51,6 +53,7 @@ fn reading_inputs(name: &'static str) -> Command {
         .args(flags::<ImportSettings>(READING))
         .arg(max_memory())
         .args(flags::<MeasureSettings>(MEASURING))
+        .args(flags::<ModeSettings>("Isolating a mode"))
         .args(flags::<Exclusions>(EXCLUDING).map(|flag| flag.value_name("NAME,...")))
         .arg(
             Arg::new("exclude_pairs")
@@ -95,6 +98,7 @@ fn map() -> Command {
         .about("Make phase-velocity maps from correlations or travel times")
         .after_help("Example:\n  phasefront map times.csv --stations stations.csv --periods 3 --out map.csv")
         .args(flags::<MapSettings>(MAPPING))
+        .args(crate::cube::arguments())
         .arg(out("FILE", MAP_FILE).help(format!("{MAP_FILE}, or a whole project if it ends in .phasefront")))
 }
 
@@ -129,6 +133,7 @@ fn synth() -> Command {
             flags::<ImportSettings>(READING)
                 .filter(|flag| ["coordinate_units", "text_encoding", "decimal_mark"].contains(&flag.get_id().as_str())),
         )
+        .args(crate::cube::arguments())
         .arg(out("FILE", MAP_FILE))
 }
 

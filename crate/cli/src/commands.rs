@@ -14,12 +14,12 @@ use phasefront_recipe::maps::{Fieldwork, Focus, project};
 use phasefront_recipe::{Job, MapFormat, Output, Recipe, Stat, View, figure_file, outputs_of, report};
 use std::path::{Path, PathBuf};
 
-fn path<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a PathBuf> {
+pub fn path<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a PathBuf> {
     arguments.get_one(name)
 }
 
 /// The file of `--out`, once it is known to be writable.
-fn destination(arguments: &ArgMatches) -> Result<&Path> {
+pub fn destination(arguments: &ArgMatches) -> Result<&Path> {
     let out = path(arguments, "out").expect("clap requires it");
     let inputs = arguments.try_get_many::<PathBuf>("inputs").ok().flatten().into_iter().flatten();
     files::check_destination(out, inputs.chain(path(arguments, "stations")))?;
@@ -70,10 +70,12 @@ pub fn measure(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
 
 pub fn map(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let out = destination(arguments)?;
+    crate::cube::check(arguments)?;
     let (mut fieldwork, survey) = open_survey(arguments, terminal)?;
     let result = fieldwork.run(&survey, terminal)?;
     terminal.warn(&result.picked.warnings_for(&survey));
     account_for(&result.mapping, None, terminal)?;
+    crate::cube::write(arguments, &result.mapping)?;
     if files::names_project(out) {
         return files::write(out, project::file(&result.picked, &survey, Some(result)));
     }
@@ -82,6 +84,7 @@ pub fn map(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
 
 pub fn synth(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let out = destination(arguments)?;
+    crate::cube::check(arguments)?;
     let mut stations = Vec::new();
     if path(arguments, "stations").is_some() {
         let (mut fieldwork, survey) = open_survey(arguments, terminal)?;
@@ -101,6 +104,7 @@ pub fn synth(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
         coverage: None,
     };
     let outcome = run_experiment(experiment, path(arguments, "results"), terminal)?;
+    crate::cube::write(arguments, &outcome.mapping)?;
     files::write_maps(out, outcome.map_files(files::map_format(out)), periods(&outcome.mapping))
 }
 
@@ -112,10 +116,7 @@ fn run_experiment(experiment: Experiment, folder: Option<&PathBuf>, terminal: &T
     for (index, view) in outcome.views.iter().enumerate() {
         terminal.warn(&view.warnings[outcome.mapping.warnings(index).len()..]);
         if outcome.experiment.study.study != Study::Recovery {
-            let number = |Stat { label, value, unit, decimals, .. }: &Stat| {
-                Some(format!("{label}: {:.1$} {unit}", (*value)?, usize::from(*decimals)).trim_end().to_owned())
-            };
-            let numbers: Vec<String> = view.stats.iter().filter_map(number).collect();
+            let numbers: Vec<String> = view.stats.iter().filter_map(Stat::in_words).collect();
             terminal.say(&format!("{} s: {}.", view.period, numbers.join("; ")));
         }
     }
@@ -141,7 +142,10 @@ fn read_recipe(file: &Path) -> Result<Recipe> {
 pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let [file, out] = ["recipe", "out"].map(|name| path(arguments, name).expect("clap requires it"));
     let recipe = read_recipe(file)?;
+    let data = path(arguments, "data").map_or(files::folder_of(file), PathBuf::as_path);
     match recipe.job.clone() {
+        Job::Dispersion(picking) => crate::dispersion::run(&picking, data, out, arguments, terminal),
+        Job::TimeLapse(lapse) => crate::time_lapse::run(&lapse, data, out, terminal),
         Job::Experiment(experiment) => {
             let Outcome { mapping, truth, .. } = &run_experiment(experiment, Some(out), terminal)?;
             let mut magnifier = Magnifier::default();
@@ -149,8 +153,7 @@ pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
             write_closeups(out, probes(arguments, mapping)?, look, terminal)
         }
         Job::Maps(survey) => {
-            let folder = path(arguments, "data").map_or(files::folder_of(file), PathBuf::as_path);
-            let mut fieldwork = open_recorded(&survey, folder, arguments, terminal)?;
+            let mut fieldwork = open_recorded(&survey, data, arguments, terminal)?;
             files::create_folder(out)?;
             let result = fieldwork.run(&survey, terminal)?;
             terminal.warn(&result.picked.warnings);
@@ -226,6 +229,7 @@ fn write_results<'a>(
     let geographic = *mapping.input.stations.frame() != Frame::Local;
     let formats = [MapFormat::Csv, MapFormat::NetCdf].into_iter().chain(geographic.then_some(MapFormat::GeoTiff));
     files::write_into(folder, formats.flat_map(maps))?;
+    crate::cube::write_into(folder, mapping)?;
     let views: Vec<View> = periods(mapping).map(view).collect();
     files::write_into(folder, outputs_of(&views).into_iter().chain([report(recipe, &views)]))
 }

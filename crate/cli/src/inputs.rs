@@ -44,19 +44,20 @@ pub fn open_survey(arguments: &ArgMatches, terminal: &Terminal) -> Result<(Field
     Ok((fieldwork, survey))
 }
 
-fn overridden(base: &Survey, arguments: &ArgMatches) -> Result<Survey> {
+pub fn overridden(base: &Survey, arguments: &ArgMatches) -> Result<Survey> {
     Ok(Survey {
         general: settings_over(&base.general, arguments)?,
         import: settings_over(&base.import, arguments)?,
         measure: settings_over(&base.measure, arguments)?,
+        modes: settings_over(&base.modes, arguments)?,
         map: settings_over(&base.map, arguments)?,
         exclusions: settings_over(&base.exclusions, arguments)?,
         files: base.files.clone(),
     })
 }
 
-/// Reads a recipe's files from `folder`, once their checksums are found to be right.
-pub fn open_recorded(survey: &Survey, folder: &Path, arguments: &ArgMatches, terminal: &Terminal) -> Result<Fieldwork> {
+/// A recipe's files in `folder`, once their checksums are found to be right.
+pub fn verified(records: &[FileRecord], folder: &Path, terminal: &Terminal) -> Result<Vec<Box<dyn Input>>> {
     let open = |record: &FileRecord| {
         let path = folder.join(&record.name);
         if !path.exists() {
@@ -70,7 +71,12 @@ pub fn open_recorded(survey: &Survey, folder: &Path, arguments: &ArgMatches, ter
         record.verify(&file, terminal)?;
         Ok(boxed(file))
     };
-    let mut fieldwork = fieldwork(survey.files.iter().map(open).collect::<Result<_>>()?, None, arguments);
+    records.iter().map(open).collect()
+}
+
+/// Reads a recipe's files from `folder`.
+pub fn open_recorded(survey: &Survey, folder: &Path, arguments: &ArgMatches, terminal: &Terminal) -> Result<Fieldwork> {
+    let mut fieldwork = fieldwork(verified(&survey.files, folder, terminal)?, None, arguments);
     review(&mut fieldwork, survey, terminal)?;
     Ok(fieldwork)
 }

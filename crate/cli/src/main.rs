@@ -2,12 +2,15 @@
 
 mod arguments;
 mod commands;
+mod cube;
+mod dispersion;
 mod files;
 mod flags;
 mod inputs;
 #[cfg(test)]
 mod manual;
 mod terminal;
+mod time_lapse;
 
 use std::process::ExitCode;
 
@@ -18,6 +21,8 @@ fn main() -> ExitCode {
         Some(("measure", arguments)) => commands::measure(arguments, &terminal),
         Some(("map", arguments)) => commands::map(arguments, &terminal),
         Some(("synth", arguments)) => commands::synth(arguments, &terminal),
+        Some(("dispersion", arguments)) => dispersion::execute(arguments, &terminal),
+        Some(("timelapse", arguments)) => time_lapse::execute(arguments, &terminal),
         Some(("run", arguments)) => commands::run(arguments, &terminal),
         _ => unreachable!("clap requires one of the commands"),
     };

@@ -27,6 +27,8 @@ fn tables() -> String {
     let settings = [
         describe::<ImportSettings>(),
         describe::<MeasureSettings>(),
+        describe::<phasefront_core::dispersion::ModeSettings>(),
+        describe::<phasefront_core::dispersion::DispersionSettings>(),
         describe::<MapSettings>(),
         describe::<StudySettings>(),
         describe::<ModelSettings>(),

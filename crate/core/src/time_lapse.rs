@@ -4,7 +4,7 @@ use crate::statistics::mean;
 use crate::survey::{Frame, Grid, Point};
 
 /// A position this near to a cell's centre, in cells, is on it.
-const ON_CENTRE: f64 = 1e-3;
+const ON_CENTRE: f64 = 0.01;
 
 /// Cells that either set leaves unresolved hold NaN.
 #[derive(Clone, Debug)]
@@ -88,16 +88,13 @@ fn welch(first: &Sample, second: &Sample) -> f64 {
     puruspe::betai(0.5 * freedom, 0.5, freedom / (freedom + t_squared))
 }
 
-/// `values` at the cells of another grid, and whether any had to be interpolated. The frames are of one kind.
+/// `values` at the cells of another grid, and whether any had to be interpolated.
 ///
 /// A cell that falls between centres is interpolated bilinearly, and is NaN unless all of those have a value.
 pub fn regridded(values: &[f32], from: (&Grid, &Frame), to: (&Grid, &Frame)) -> (Vec<f32>, bool) {
     let (grid, mut is_interpolated) = (from.0, false);
     let value = |centre: Point| {
-        let place = match (from.1, to.1) {
-            (Frame::Geographic(own), Frame::Geographic(other)) if own != other => own.forward(other.inverse(centre)),
-            _ => centre,
-        };
+        let Some(place) = to.1.point_in(from.1, centre) else { return f32::NAN };
         let offset = (place - grid.origin) * (1.0 / grid.step);
         let sides = |position: f64| {
             let position = if (position - position.round()).abs() < ON_CENTRE { position.round() } else { position };

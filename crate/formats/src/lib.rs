@@ -21,7 +21,7 @@ mod text;
 mod write;
 
 pub use contents::{Contents, contents_of};
-pub use import::{Catalog, Selection, fetch, scan, stream};
+pub use import::{Catalog, Selection, Substacks, fetch, scan, stream};
 pub use input::{Input, MemoryInput, ReadSeek, sha256};
 #[cfg(not(target_arch = "wasm32"))]
 pub use native::FileInput;
@@ -30,6 +30,7 @@ pub use report::{Assumption, Count, ImportReport, Question, Skipped};
 pub use settings::{CoordinateUnits, DecimalMark, ImportSettings, VelocityKind, VelocityUnit, Wave, ZeroLag};
 pub use small_files::{for_each_file, read_maps};
 pub use write::{
-    ExtraColumn, Levels, SegyWriter, VolumeLayer, ZipWriter, write_curves_csv, write_geotiff, write_map_csv,
-    write_netcdf, write_picks_csv, write_sac, write_stations_csv, write_volume_netcdf,
+    ExtraColumn, Levels, SegyWriter, VolumeLayer, ZipWriter, write_branch_picks_csv, write_change_csv,
+    write_curves_csv, write_geotiff, write_map_csv, write_netcdf, write_picks_csv, write_sac, write_stations_csv,
+    write_volume_netcdf,
 };

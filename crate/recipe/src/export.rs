@@ -19,6 +19,8 @@ pub enum MapFormat {
     NetCdf,
     /// One file for each period; only for geographic stations.
     GeoTiff,
+    /// One NetCDF file for all periods.
+    Cube,
 }
 
 type Writer<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
@@ -127,6 +129,7 @@ pub(crate) fn map_files<'a>(mapping: &'a Mapping, format: MapFormat, extra: Vec<
         MapFormat::NetCdf => {
             maps.iter().map(|map| Output::new(name(map, "nc"), |out| write_netcdf(out, map, frame))).collect()
         }
+        MapFormat::Cube => vec![crate::cube::file(maps, frame)],
         MapFormat::GeoTiff => {
             maps.iter().map(|map| Output::new(name(map, "tif"), |out| write_geotiff(out, map, frame))).collect()
         }

@@ -3,6 +3,7 @@
 //! This crate is internal: only the command line, the recipes and the tables are stable.
 
 pub mod closeup;
+pub mod cube;
 pub mod experiment;
 mod export;
 mod figures;
@@ -15,6 +16,7 @@ mod report;
 pub mod section;
 mod session;
 pub mod settings;
+pub mod time_lapse;
 mod view;
 
 pub use export::{MapFormat, Output, figure_file, outputs_of};

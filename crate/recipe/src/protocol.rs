@@ -2,7 +2,8 @@
 
 use crate::closeup::Closeup;
 use crate::experiment::{Experiment, ExperimentRequest, StationEntry};
-use crate::maps::{Inspection, MapsRequest, Review, Survey};
+use crate::maps::{DispersionView, Inspection, MapsRequest, Review, Survey};
+use crate::time_lapse::TimeLapseRequest;
 use crate::{Recipe, View};
 use phasefront_core::Monitor;
 use schemars::JsonSchema;
@@ -13,6 +14,8 @@ use serde::{Deserialize, Serialize};
 pub enum Request {
     Experiment(ExperimentRequest),
     Maps(MapsRequest),
+    /// Compares the files on the shelves `before` and `after`.
+    TimeLapse(TimeLapseRequest),
     /// Replies with the workspace that the files on the shelf `arrivals` are for.
     Sort,
     /// Checks the text of a recipe file and replies with the recipe.
@@ -36,6 +39,7 @@ pub enum Reply {
     Download(Download),
     Import(Box<Review>),
     Quality(Box<Inspection>),
+    Dispersion(Box<DispersionView>),
     /// `is_new` if the picks are not those that the session held before.
     Measured {
         is_new: bool,

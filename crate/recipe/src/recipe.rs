@@ -2,7 +2,8 @@
 
 use crate::Output;
 use crate::experiment::Experiment;
-use crate::maps::Survey;
+use crate::maps::{CurvePicking, Survey};
+use crate::time_lapse::TimeLapse;
 use phasefront_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,8 @@ const VERSION: u32 = 1;
 pub enum Job {
     Experiment(Experiment),
     Maps(Survey),
+    Dispersion(CurvePicking),
+    TimeLapse(TimeLapse),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

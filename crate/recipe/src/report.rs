@@ -55,6 +55,8 @@ pub fn report(recipe: Recipe, views: &[View]) -> Output<'_> {
             Job::Experiment(experiment) if experiment.coverage.is_some() => "Synthetic test of a real map",
             Job::Experiment(_) => "Synthetic experiment",
             Job::Maps(_) => "Phase-velocity maps",
+            Job::Dispersion(_) => "Dispersion curves",
+            Job::TimeLapse(_) => "Time lapse",
         };
         let repetition = match &recipe.job {
             Job::Maps(survey) if survey.files.is_empty() => "Its input files were not at hand, so it has no checksums.",

@@ -2,6 +2,7 @@
 
 use crate::experiment::Laboratory;
 use crate::maps::Fieldwork;
+use crate::time_lapse::Comparer;
 use crate::{Host, Job, Recipe, Reply, Request};
 use phasefront_core::{Error, Result};
 use phasefront_formats::{Contents, Input, contents_of};
@@ -15,6 +16,7 @@ pub type Files = Rc<[Box<dyn Input>]>;
 pub struct Session {
     laboratory: Laboratory,
     fieldwork: Fieldwork,
+    comparer: Comparer,
     shelves: HashMap<String, Files>,
 }
 
@@ -38,6 +40,10 @@ impl Session {
         match request {
             Request::Experiment(request) => self.laboratory.handle(request, host),
             Request::Maps(request) => self.fieldwork.handle(request, host),
+            Request::TimeLapse(request) => {
+                let sets = ["before", "after"].map(|name| self.shelf(name));
+                self.comparer.handle(request, sets, host)
+            }
             Request::Sort => {
                 let workspace = contents_of(&self.shelf("arrivals")).map(|contents| match contents {
                     Contents::Pairs => "maps",

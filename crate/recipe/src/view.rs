@@ -83,6 +83,12 @@ impl Stat {
         let value = value.is_finite().then_some(value);
         Self { id: id.into(), label: label.into(), value, unit: unit.into(), decimals }
     }
+
+    /// `None` if it has no value.
+    pub fn in_words(&self) -> Option<String> {
+        let Self { label, value, unit, decimals, .. } = self;
+        Some(format!("{label}: {:.1$} {unit}", (*value)?, usize::from(*decimals)).trim_end().to_owned())
+    }
 }
 
 /// Why the map of `period` is empty: a count for each reason, and the setting that would change it.

@@ -1,7 +1,9 @@
 //! The commands, as a user or a script calls them.
 
 mod laboratory;
+mod modes;
 mod survey;
+mod time_lapse;
 
 use std::fs;
 use std::process::Command;

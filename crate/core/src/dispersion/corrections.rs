@@ -92,7 +92,8 @@ impl Dispersion {
         let column = ((-libm::log(period) - spectra.log_frequency(0)) / FREQUENCY_STEP).round();
         let column = usize::try_from(column as i64).ok().filter(|&column| column < spectra.columns.len())?;
         let mut ridge: Ridge = vec![summit(column, spectra.log_frequency(column) - libm::log(velocity))?];
-        let course = |end: &[_]| FREQUENCY_STEP * if end.len() < 3 { 1.2 } else { slope(end).clamp(SLOPES.0, SLOPES.1) };
+        let course =
+            |end: &[_]| FREQUENCY_STEP * if end.len() < 3 { 1.2 } else { slope(end).clamp(SLOPES.0, SLOPES.1) };
         loop {
             let (last, step) = (ridge[ridge.len() - 1], course(&ridge[ridge.len().saturating_sub(5)..]));
             let next = summit(last.0 + 1, last.1.log_wavenumber + step).filter(|next| continues(&last, next));

@@ -74,7 +74,8 @@ impl Image {
     /// The wavenumbers at which a bin of distance has weight, and the entries of the kernel that go with them.
     fn overlap(&self, bin: i32) -> (std::ops::Range<usize>, std::ops::Range<usize>) {
         let shift = bin + self.first_wavenumber - self.first_entry;
-        let [first, end] = [0, self.kernel.len() as i32].map(|entry| (entry - shift).clamp(0, self.spreads.len() as i32));
+        let [first, end] =
+            [0, self.kernel.len() as i32].map(|entry| (entry - shift).clamp(0, self.spreads.len() as i32));
         let entry = (first + shift).clamp(0, self.kernel.len() as i32) as usize;
         (first as usize..end as usize, entry..entry + (end - first) as usize)
     }

@@ -7,19 +7,19 @@
 
 use super::component::{Component, delayed};
 use super::folding::{Folder, Folding};
+use super::separation::{MOST_MODES, solve, term};
 use super::settings::Guide;
 use super::spectra::{NEAR_FIELD, SLOPES};
 use crate::signal::{PassBand, Window, fast_length};
 use crate::statistics::median;
 use crate::survey::{Correlation, Point, Stations, Waveform};
+use crate::{Monitor, Result};
 use phasefront_fft::num_complex::Complex32;
 use phasefront_fft::{Fft, FftDirection, FftPlanner};
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-/// The wanted mode and the three nearest to it.
-const MOST_MODES: usize = 4;
 /// The spectrum falls from the edges of the guide's band to zero over this factor in frequency.
 const FLANK: f64 = 1.4;
 /// The phases of the two closest modes part by this much (radians) over one standard deviation of the window.
@@ -29,14 +29,12 @@ const NARROWNESS: f64 = 0.3;
 /// The window ends at this many standard deviations.
 const CUT: f64 = 2.5;
 const WINDOW_STEPS: usize = 64;
-/// Added to the diagonal of the normal equations, whose scale is one.
-const DAMPING: f32 = 0.005;
 /// A receiver is dropped if, on average, less than this share of a mode differs from the others at its neighbours.
 const MIN_DISTINCTION: f32 = 0.3;
 
 /// A pair's folded spectrum within the filter's band, scaled to unit energy.
 pub struct BandTrace {
-    pub ends: [u32; 2],
+    ends: [u32; 2],
     distance: f64,
     scale: f32,
     values: Vec<Complex32>,
@@ -132,7 +130,7 @@ impl Isolator {
     }
 
     /// Leaves out pairs that are empty or in the near field.
-    pub fn transform(&self, stations: &Stations, correlations: &[Correlation]) -> Vec<BandTrace> {
+    pub fn transform(&self, stations: &Stations, correlations: &[&Correlation]) -> Vec<BandTrace> {
         let buffers = || (Folder::default(), Vec::new(), vec![Complex32::ZERO; self.forward.get_inplace_scratch_len()]);
         let traces = correlations.par_iter().with_min_len(64).map_init(buffers, |(folder, spectrum, scratch), pair| {
             let scale = folder.fold(&pair.waveform, &self.folding) as f32;
@@ -156,9 +154,31 @@ impl Isolator {
         traces.collect::<Vec<_>>().into_iter().flatten().collect()
     }
 
-    /// One-sided correlations from `source` that hold the wanted mode, with the phase that it would have on ZZ.
+    /// Gives `sink` one-sided correlations from `sources`, which ascend, a few sources at a time. They hold the wanted
+    /// mode, with the phase that it would have on ZZ.
+    pub fn isolate(
+        &self,
+        stations: &Stations,
+        sources: &[u32],
+        traces: &[BandTrace],
+        monitor: &dyn Monitor,
+        sink: &mut dyn FnMut(Vec<Correlation>) -> Result<()>,
+    ) -> Result<()> {
+        let mut gathers: Vec<(u32, Vec<&BandTrace>)> = sources.iter().map(|&source| (source, Vec::new())).collect();
+        for trace in traces {
+            trace.ends.iter().flat_map(|end| sources.binary_search(end)).for_each(|index| gathers[index].1.push(trace));
+        }
+        let per_batch = 2 * rayon::current_num_threads();
+        for (index, batch) in gathers.chunks(per_batch).enumerate() {
+            monitor.report("Isolating the mode", (index * per_batch) as f64 / sources.len() as f64)?;
+            let filtered: Vec<_> = batch.par_iter().map(|(source, own)| self.gather(stations, *source, own)).collect();
+            sink(filtered.into_iter().flatten().collect())?;
+        }
+        Ok(())
+    }
+
     /// Each of `traces` has one end at the source.
-    pub fn isolate(&self, stations: &Stations, source: u32, traces: &[&BandTrace]) -> Vec<Correlation> {
+    fn gather(&self, stations: &Stations, source: u32, traces: &[&BandTrace]) -> Vec<Correlation> {
         let mut receivers: Vec<Receiver> = (traces.iter())
             .map(|&trace| {
                 let station = trace.ends[0] ^ trace.ends[1] ^ source;
@@ -178,7 +198,8 @@ impl Isolator {
             let (inside, mut stacked) = (&mut sums[self.first_bin..][..self.gains.len()], 0.0);
             for index in receiver.around(&receivers, self.stack_radius) {
                 let offset = receivers[index].offset;
-                let is_near = offset.distance(receiver.offset) <= self.stack_radius && offset.dot(receiver.offset) > 0.0;
+                let is_near =
+                    offset.distance(receiver.offset) <= self.stack_radius && offset.dot(receiver.offset) > 0.0;
                 if let Some(level) = levels[index].as_ref().filter(|_| is_near) {
                     inside.iter_mut().zip(level).for_each(|(sum, value)| *sum += value);
                     stacked += 1.0;
@@ -231,7 +252,10 @@ impl Isolator {
             let weights = &self.window[(along.abs() / self.length * WINDOW_STEPS as f64).round() as usize];
             totals.iter_mut().zip(weights).for_each(|(total, weight)| *total += share * weight);
             for (sums, terms) in sums.chunks_mut(bins).zip(other.terms.chunks(bins)) {
-                sums.iter_mut().zip(terms).zip(weights).for_each(|((sum, term), weight)| *sum += term * (share * weight));
+                sums.iter_mut()
+                    .zip(terms)
+                    .zip(weights)
+                    .for_each(|((sum, term), weight)| *sum += term * (share * weight));
             }
         }
         let mut distinction = 0.0;
@@ -260,37 +284,6 @@ impl Receiver<'_> {
         let gap = |other: &Self| other.trace.distance - self.trace.distance;
         all.partition_point(|other| gap(other) < -reach)..all.partition_point(|other| gap(other) <= reach)
     }
-}
-
-/// The place in [`Isolator::terms`] of a mode's trace (`column` 0), or of its product with mode `column` - 1.
-fn term(mode: usize, column: usize) -> usize {
-    mode * (mode + 1) / 2 + column
-}
-
-/// The amplitude of each mode, and the pivot of the wanted one: the share of it that the others cannot imitate.
-fn solve(modes: usize, mean: impl Fn(usize) -> Complex32) -> ([Complex32; MOST_MODES], f32) {
-    let mut matrix = [[Complex32::from(1.0 + DAMPING); MOST_MODES]; MOST_MODES];
-    let mut values = [Complex32::ZERO; MOST_MODES];
-    for mode in 0..modes {
-        values[mode] = mean(term(mode, 0));
-        for other in 0..mode {
-            matrix[mode][other] = mean(term(mode, other + 1));
-            matrix[other][mode] = matrix[mode][other].conj();
-        }
-    }
-    for last in (1..modes).rev() {
-        let (pivots, value) = (matrix[last], values[last]);
-        for (row, right) in matrix.iter_mut().zip(&mut values).take(last) {
-            let factor = row[last] / pivots[last].re;
-            row.iter_mut().zip(pivots).for_each(|(entry, pivot)| *entry -= factor * pivot);
-            *right -= factor * value;
-        }
-    }
-    for mode in 0..modes {
-        let known: Complex32 = (0..mode).map(|other| matrix[mode][other] * values[other]).sum();
-        values[mode] = (values[mode] - known) / matrix[mode][mode].re;
-    }
-    (values, matrix[0][0].re)
 }
 
 fn middle(band: PassBand) -> f64 {

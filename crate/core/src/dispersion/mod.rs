@@ -13,6 +13,7 @@ mod isolate;
 mod numbering;
 mod picture;
 mod pursuit;
+mod separation;
 mod settings;
 mod spectra;
 

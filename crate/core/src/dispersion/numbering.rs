@@ -16,7 +16,7 @@ const MIN_AMPLITUDE: f64 = 0.12;
 const MAX_RESPONSE: f64 = 0.5;
 /// On a flank of the spectrum steeper than this power of frequency, other periods leak in; they do so sooner in an
 /// array that is few wavelengths wide.
-const STEEPEST_FLANK: f64 = 5.0;
+const STEEPEST_FLANK: f64 = 4.0;
 /// The two sides of a band-limited correlation overlap at short distances. On exact spectra, that shifts the velocity
 /// by about this share over the variance of the phases in use.
 const NEAR_FIELD_ERROR: f64 = 0.05;
@@ -57,13 +57,22 @@ pub fn picks(ridge: &[(usize, Fit)], spectra: &Spectra) -> Vec<CurvePick> {
 }
 
 /// `ridges` are in the order in which they were found. Those outside `velocities` (m/s) count only for their aliases.
-pub fn number(ridges: Vec<Ridge>, spectra: &Spectra, velocities: &Range<f64>, lowest: Option<u32>, vertical: &[Curve]) -> Numbered {
+pub fn number(
+    ridges: Vec<Ridge>,
+    spectra: &Spectra,
+    velocities: &Range<f64>,
+    lowest: Option<u32>,
+    vertical: &[Curve],
+) -> Numbered {
     let mut numbered = Numbered::default();
     let mut candidates = distinct(ridges, spectra);
     refit(spectra, &mut candidates);
     let mut modes: Vec<Ridge> = Vec::new();
-    for mut ridge in distinct(candidates, spectra).into_iter().map(trimmed) {
-        ridge.retain(|(column, fit)| velocities.contains(&libm::exp(spectra.log_frequency(*column) - fit.log_wavenumber)));
+    let candidates = distinct(candidates, spectra);
+    for mut ridge in candidates.iter().map(|ridge| trimmed(with_crosstalk(ridge, &candidates))) {
+        ridge.retain(|(column, fit)| {
+            velocities.contains(&libm::exp(spectra.log_frequency(*column) - fit.log_wavenumber))
+        });
         if ridge.len() < MIN_POINTS {
             continue;
         }
@@ -125,6 +134,21 @@ fn distinct(ridges: Vec<Ridge>, spectra: &Spectra) -> Vec<Ridge> {
         }
     }
     kept
+}
+
+/// A neighbouring ridge that is lost at long periods may only have merged with this one. Its pull joins the error.
+fn with_crosstalk(ridge: &Ridge, all: &[Ridge]) -> Ridge {
+    let mut widened = ridge.clone();
+    for (last, neighbour) in all.iter().map(|other| other[0]) {
+        let Some(own) = at(ridge, last) else { continue };
+        let gap = (libm::exp(neighbour.log_wavenumber - own.log_wavenumber) - 1.0).abs();
+        let share = 0.5 * (neighbour.amplitude.norm() / own.amplitude.norm()).min(1.0);
+        for (_, fit) in widened.iter_mut().take_while(|point| point.0 < last) {
+            // The slope of a Gaussian main lobe, over its curvature.
+            fit.error = fit.error.hypot(share * gap * libm::exp(-0.5 * (gap * fit.spread).powi(2)));
+        }
+    }
+    widened
 }
 
 /// Without the ends that lie on the flanks of the spectrum.

@@ -24,7 +24,8 @@ impl Gather {
         let x = (0..count).step_by(stride).map(|sample| sample as f64 * interval).collect();
         let (mut y, mut values, mut fourier) = (Vec::new(), Vec::new(), Fourier::default());
         let near = &self.rows[..self.rows.partition_point(|row| row.distance <= farthest).max(1)];
-        for rows in near.chunk_by(|a, b| a.bin == b.bin || (a.distance / width).floor() >= (b.distance / width).floor()) {
+        for rows in near.chunk_by(|a, b| a.bin == b.bin || (a.distance / width).floor() >= (b.distance / width).floor())
+        {
             let pairs: f64 = rows.iter().map(|row| f64::from(row.pairs)).sum();
             y.push(rows.iter().map(|row| row.distance * f64::from(row.pairs)).sum::<f64>() / pairs);
             let sum = |sample: usize| rows.iter().map(|row| row.samples[sample] * row.pairs as f32).sum();
@@ -68,7 +69,8 @@ impl Dispersion {
     }
 
     fn columns_in(&self, band: PassBand) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.spectra.columns.len()).filter(move |&column| band.contains(libm::exp(-self.spectra.log_frequency(column))))
+        (0..self.spectra.columns.len())
+            .filter(move |&column| band.contains(libm::exp(-self.spectra.log_frequency(column))))
     }
 
     fn picture(&self, columns: &[usize], x: Vec<f64>, y: Vec<f64>, wavenumber: &dyn Fn(f64, f64) -> f64) -> Picture {
@@ -76,7 +78,8 @@ impl Dispersion {
         for (index, &column) in columns.iter().enumerate() {
             let level = |&y: &f64| {
                 let cell = ((libm::log(wavenumber(x[index], y)) - self.image.log_wavenumber(0)) / STEP).round();
-                let is_imaged = cell >= 0.0 && self.image.spreads.get(cell as usize).is_some_and(|&spread| spread > 0.0);
+                let is_imaged =
+                    cell >= 0.0 && self.image.spreads.get(cell as usize).is_some_and(|&spread| spread > 0.0);
                 if is_imaged { self.image.columns[column].coherence[cell as usize] } else { f32::NAN }
             };
             let levels: Vec<f32> = y.iter().map(level).collect();

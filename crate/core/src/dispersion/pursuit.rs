@@ -4,6 +4,7 @@
 use super::image::{Column, Image};
 use super::spectra::{Fit, SLOPES, Spectra};
 use super::{FREQUENCY_STEP, STEP, STEPS_PER_FREQUENCY};
+use crate::statistics::median;
 use crate::{Monitor, Result};
 use rayon::prelude::*;
 
@@ -45,7 +46,7 @@ pub fn ridges(spectra: &Spectra, image: &Image, most: usize, monitor: &dyn Monit
             }
         };
         let ridge = best_chain(&summits);
-        if ridge.len() < MIN_POINTS || slope(&ridge) < SLOPES.0 {
+        if ridge.len() < MIN_POINTS || slope(&ridge) < SLOPES.0 || is_leakage(&ridge) {
             for &(column, cell) in &path {
                 bar(column, image.log_wavenumber(cell), 1.0 / image.spreads[cell].max(1.0));
             }
@@ -108,6 +109,11 @@ fn best_path(columns: &[Column], open: &[Vec<bool>]) -> Vec<(usize, usize)> {
     let mut path: Vec<_> = std::iter::successors(best.1, before).collect();
     path.reverse();
     path
+}
+
+/// What leaks in from another frequency keeps that one's wavenumber, so a path through it climbs only by jumps.
+fn is_leakage(ridge: &[(usize, Fit)]) -> bool {
+    median(&mut ridge.windows(2).map(slope).collect::<Vec<_>>()) < 0.5
 }
 
 /// Whether a wave could go from one summit to the next.

@@ -62,7 +62,13 @@ pub struct Fit {
 
 impl Spectra {
     /// Lags long after the slowest of the ridges that are `known` are left out.
-    pub fn of(gather: &Gather, component: Component, reach: f64, known: &[Vec<CurvePick>], monitor: &dyn Monitor) -> Result<Self> {
+    pub fn of(
+        gather: &Gather,
+        component: Component,
+        reach: f64,
+        known: &[Vec<CurvePick>],
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
         let (interval, last_lag) = (gather.folding.interval, gather.folding.last_lag());
         let index = |period: f64| -libm::log(period) / FREQUENCY_STEP;
         let first_frequency = index(PERIODS.1 * last_lag).ceil() as i32;
@@ -80,7 +86,8 @@ impl Spectra {
             let gap = |pick: &&CurvePick| libm::log(pick.period / period).abs();
             let nearest = known.iter().filter_map(|picks| picks.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))));
             // Towards short periods the velocity may fall as fast as a group velocity of half of it implies.
-            let velocity = nearest.map(|pick| pick.velocity * (period / pick.period).min(1.0)).reduce(f64::min).unwrap_or(0.0);
+            let velocity =
+                nearest.map(|pick| pick.velocity * (period / pick.period).min(1.0)).reduce(f64::min).unwrap_or(0.0);
             let transform = |row: &Row| {
                 let passed = (SLOPES.1 * row.distance / velocity + 3.0 * period) / interval;
                 let gate = Window { start: 0.0, end: passed, taper: 4.0 * period / interval };

@@ -25,7 +25,7 @@ mod tests;
 pub use health::{DirectionStrength, Quality};
 pub use inspect::{FrequencyTime, PairSteps, frequency_time, pair_steps};
 pub use measurer::{Measurements, Measurer};
-pub use periods::{round_periods, significant};
+pub use periods::significant;
 pub use plan::{AveragePoint, Plan, SAMPLE_SIZE};
 pub use settings::MeasureSettings;
 

@@ -92,6 +92,16 @@ impl Stations {
         }
     }
 
+    /// The same stations on the map plane of `frame`; `None` if only one of the two is geographic.
+    pub fn in_frame(&self, frame: &Frame) -> Option<Self> {
+        let positions = match (&self.frame, frame) {
+            (Frame::Local, Frame::Local) => self.positions.clone(),
+            (Frame::Geographic(_), Frame::Geographic(to)) => self.places.iter().map(|&at| to.forward(at)).collect(),
+            _ => return None,
+        };
+        Some(Self { positions, frame: *frame, ..self.clone() })
+    }
+
     pub fn len(&self) -> usize {
         self.names.len()
     }

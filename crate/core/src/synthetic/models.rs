@@ -102,6 +102,13 @@ enum Shape {
         painting: Painting,
         background: f64,
     },
+    /// Another model, times one plus a bell of this height.
+    Changed {
+        base: Box<Model>,
+        centre: Point,
+        width: f64,
+        height: f64,
+    },
     /// Logarithms, so that interpolation cannot overshoot to a negative velocity.
     Sampled {
         grid: Grid,
@@ -169,6 +176,16 @@ impl Model {
         Ok(Self { shape: Shape::Sampled { grid, log_velocity }, velocities, finest_wavelength: 8.0 * grid.step })
     }
 
+    /// With a bell-shaped change of `fraction` at its peak, which is halved `width` / 2 metres from `centre`.
+    pub fn changed(&self, centre: Point, width: f64, fraction: f64) -> Self {
+        let mut model = self.clone();
+        model.shape = Shape::Changed { base: Box::new(self.clone()), centre, width, height: fraction };
+        model.velocities[0] *= 1.0 + fraction.min(0.0);
+        model.velocities[2] *= 1.0 + fraction.max(0.0);
+        model.finest_wavelength = self.finest_wavelength.min(width * WAVELENGTH_PER_WIDTH);
+        model
+    }
+
     /// Metres per second on the ground.
     pub fn velocity(&self, point: Point) -> f64 {
         match &self.shape {
@@ -177,6 +194,9 @@ impl Model {
                 background * (1.0 + contrast * pattern(Point::new(east.dot(offset), east.cross(offset))))
             }
             Shape::Painted { painting, background } => background * (1.0 + painting.change(point)),
+            Shape::Changed { base, centre, width, height } => {
+                base.velocity(point) * (1.0 + height * bell(point.distance(*centre), *width))
+            }
             Shape::Sampled { grid, log_velocity } => {
                 libm::exp(cubic_stencil(grid, point).iter().map(|&(cell, weight)| weight * log_velocity[cell]).sum())
             }

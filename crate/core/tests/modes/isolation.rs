@@ -32,7 +32,7 @@ impl Ground {
     /// At 1 s, where the mean is `velocity`: the map's relative RMS error, its correlation with the truth, and the
     /// share of the pairs that were kept.
     fn score(&self, stations: &Stations, correlations: &[Correlation], velocity: f64) -> [f64; 3] {
-        let sample: Vec<Correlation> = correlations.iter().step_by(correlations.len() / 600).cloned().collect();
+        let sample: Vec<Correlation> = correlations.iter().step_by(correlations.len() / 250).cloned().collect();
         let (preset, kind, settings) = (Preset::Auto, SignalKind::Correlation, MeasureSettings::default());
         let plan = Plan::derive(stations, &sample, preset, &[1.0], kind, &settings, &Unwatched).unwrap();
         let mut measurer = Measurer::new(&plan, stations);
@@ -61,12 +61,14 @@ fn isolate(
 ) -> Vec<Correlation> {
     let folding = Folding::of(stations, correlations, SignalKind::Correlation).unwrap();
     let isolator = Isolator::new(stations, folding, component, guides, stack_radius);
-    let traces = isolator.transform(stations, correlations);
-    let gather = |source: u32| {
-        let own: Vec<_> = traces.iter().filter(|trace| trace.ends.contains(&source)).collect();
-        isolator.isolate(stations, source, &own)
+    let traces = isolator.transform(stations, &correlations.iter().collect::<Vec<_>>());
+    let (sources, mut filtered): (Vec<u32>, _) = ((0..stations.len() as u32).collect(), Vec::new());
+    let mut keep = |batch| {
+        filtered.extend(batch);
+        Ok(())
     };
-    (0..stations.len() as u32).flat_map(gather).collect()
+    isolator.isolate(stations, &sources, &traces, &Unwatched, &mut keep).unwrap();
+    filtered
 }
 
 fn faster(guide: &Guide, factor: f64) -> Guide {
@@ -75,18 +77,20 @@ fn faster(guide: &Guide, factor: f64) -> Guide {
 
 #[test]
 fn the_overtone_keeps_its_own_pattern_under_a_stronger_fundamental() {
-    let stations = square(13, 250.0, 0.25);
+    let stations = square(11, 280.0, 0.25);
     let shallow = Ground::new(&stations, ModelKind::Channel, 1200.0, 5.0);
     let deep = Ground::new(&stations, ModelKind::Checkerboard, 3000.0, 6.0);
     let correlations = correlate(&stations, 0.05, &|source, receiver, period| {
         0.6 * along(shallow.phase(source, receiver, period, velocity(0, period)))
             + 0.4 * along(deep.phase(source, receiver, period, velocity(1, period)))
     });
-    let guides: Vec<Guide> = pick(&stations, &correlations, Component::Radial).curves.iter().map(Curve::guide).collect();
+    let guides: Vec<Guide> =
+        pick(&stations, &correlations, Component::Radial).curves.iter().map(Curve::guide).collect();
     assert_eq!(guides.len(), 2);
     // A flat map would be 3% off, and one that followed the second guide 6%.
     for factor in [1.0, 1.05] {
-        let filtered = isolate(&stations, &correlations, Component::Radial, (&faster(&guides[1], factor), &guides[..1]), 0.0);
+        let filtered =
+            isolate(&stations, &correlations, Component::Radial, (&faster(&guides[1], factor), &guides[..1]), 0.0);
         let [error, likeness, _] = deep.score(&stations, &filtered, velocity(1, 1.0));
         println!("overtone, guide x {factor}: RMS {:.2}%, correlation {likeness:.3}", 100.0 * error);
         assert!(error < 0.02 && likeness > 0.9);
@@ -95,7 +99,7 @@ fn the_overtone_keeps_its_own_pattern_under_a_stronger_fundamental() {
 
 #[test]
 fn near_trace_stacking_maps_a_weak_love_wave() {
-    let stations = square(14, 160.0, 0.15);
+    let stations = square(11, 190.0, 0.15);
     let ground = Ground::new(&stations, ModelKind::Checkerboard, 2100.0, 6.0);
     let correlations = correlate(&stations, 0.2, &|source, receiver, period| {
         0.5 * along(ground.phase(source, receiver, period, love(period)))

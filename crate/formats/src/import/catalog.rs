@@ -7,7 +7,7 @@ use crate::input::Input;
 use crate::read::{Content, Document, Refusal};
 use crate::report::ImportReport;
 use crate::settings::ImportSettings;
-use phasefront_core::survey::{Correlation, PeriodPicks, Stations};
+use phasefront_core::survey::{Branch, Correlation, PeriodPicks, Stations};
 use phasefront_core::{Error, Monitor, Result};
 
 #[derive(Clone, Debug)]
@@ -16,6 +16,8 @@ pub struct Catalog {
     pub stations: Stations,
     /// Phase times from tables, sorted by period, and within it by source and receiver.
     pub picks: Vec<PeriodPicks>,
+    /// The wave and the mode of those times.
+    pub table_branch: Branch,
     /// The correlations with the smallest hashes of their stations' names, sorted by pair; all, in a small survey.
     pub sample: Vec<Correlation>,
     pub report: ImportReport,
@@ -31,6 +33,8 @@ pub(super) struct Index {
     /// For each file, the number of the first that is not inside it.
     pub ends: Vec<u32>,
     pub input_sizes: Vec<u64>,
+    /// From each of these files on, correlations lie in this folder, or in this file of many pairs.
+    pub folders: Vec<(u32, String)>,
 }
 
 /// Correlations to fetch, in whichever direction they are stored.

@@ -7,11 +7,13 @@ mod locate;
 mod names;
 mod picks;
 mod scan;
+mod substacks;
 mod survey;
 mod walk;
 
 pub use catalog::{Catalog, Selection, fetch, stream};
 pub use scan::scan;
+pub use substacks::Substacks;
 
 /// Where a correlation lies, and between which stations.
 #[derive(Clone, Copy, Debug)]

@@ -7,7 +7,7 @@ use crate::read::times::{Measured, Period, TimeTable};
 use crate::report::{ImportReport, tally};
 use crate::settings::{ImportSettings, VelocityKind, Wave};
 use phasefront_core::statistics::median;
-use phasefront_core::survey::{PeriodPicks, Pick, Stations};
+use phasefront_core::survey::{Branch, PeriodPicks, Pick, Stations};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
@@ -23,11 +23,13 @@ fn lists_for<'a>(path: &str, lists: &'a [(String, PeriodLists)]) -> Option<&'a P
     candidates.iter().all(|(_, other)| other == first).then_some(first)
 }
 
-/// Leaves in the tables only the fundamental mode's phase measurements of one wave, with periods in seconds.
-pub fn choose_series(findings: &mut Findings, settings: &ImportSettings) {
+/// Leaves in the tables only the lowest mode's phase measurements of one wave, with periods in seconds.
+pub fn choose_series(findings: &mut Findings, settings: &ImportSettings) -> Branch {
     let Findings { time_tables, period_lists, report, .. } = findings;
-    let is_mappable = |measured: &Measured| measured.kind == VelocityKind::Phase && !measured.is_overtone;
-    let all = || time_tables.iter().flat_map(|(_, table, _)| table.series.keys()).map(|key| key.0).filter(is_mappable);
+    let series = time_tables.iter().flat_map(|(_, table, _)| table.series.keys()).map(|key| key.0);
+    let phases: Vec<Measured> = series.filter(|measured| measured.kind == VelocityKind::Phase).collect();
+    let mode = phases.iter().map(|measured| measured.mode).min().unwrap_or(0);
+    let all = || phases.iter().filter(|measured| measured.mode == mode);
     let (has_love, has_other) = (
         all().any(|measured| measured.wave == Some(Wave::Love)),
         all().any(|measured| measured.wave != Some(Wave::Love)),
@@ -43,7 +45,7 @@ pub fn choose_series(findings: &mut Findings, settings: &ImportSettings) {
         for ((measured, period), picks) in std::mem::take(&mut table.series) {
             let reason = match (measured.wave.unwrap_or(unnamed), period) {
                 _ if measured.kind == VelocityKind::Group => "group measurements".into(),
-                _ if measured.is_overtone => "measurements of higher modes".into(),
+                _ if measured.mode != mode => "measurements of higher modes".into(),
                 (other, _) if other != wave => format!("measurements of {other:?} waves"),
                 (_, period) => {
                     let seconds = match period {
@@ -70,6 +72,7 @@ pub fn choose_series(findings: &mut Findings, settings: &ImportSettings) {
             );
         }
     }
+    Branch::phase(wave, mode)
 }
 
 /// Without copying the first of several long lists.

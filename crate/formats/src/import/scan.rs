@@ -35,6 +35,10 @@ pub struct Findings {
     pub time_tables: Vec<(String, TimeTable, Vec<u32>)>,
     pub period_lists: Vec<(String, PeriodLists)>,
     pub has_unlabelled_traces: bool,
+    /// As in the catalog's index.
+    pub folders: Vec<(u32, String)>,
+    /// Whether a pair may have several correlations, as it has among sub-stacks.
+    pub keeps_repeats: bool,
     time_count: usize,
     longest_trace: usize,
 }
@@ -52,13 +56,14 @@ pub fn scan(
     settings: &ImportSettings,
     monitor: &dyn Monitor,
 ) -> Result<Catalog> {
-    scan_in_order(&in_walk_order(inputs), station_table, settings, monitor)
+    scan_in_order(&in_walk_order(inputs), station_table, settings, false, monitor)
 }
 
-fn scan_in_order(
+pub(super) fn scan_in_order(
     inputs: &[&dyn Input],
     station_table: Option<&dyn Input>,
     settings: &ImportSettings,
+    keeps_repeats: bool,
     monitor: &dyn Monitor,
 ) -> Result<Catalog> {
     if let Some(label) =
@@ -76,6 +81,7 @@ fn scan_in_order(
         })?;
         findings = findings.into_named_table(table.name())?;
     }
+    findings.keeps_repeats = keeps_repeats;
     let mut ends = Vec::new();
     let report = |fraction| monitor.report("Reading the files", 0.9 * fraction);
     walk(inputs, settings, false, Goal::Everything(&mut ends), &report, &mut |pieces| findings.take(pieces))?;
@@ -185,6 +191,10 @@ impl Findings {
         // A file of one pair that gives nothing is named. Bad traces among many pairs are only counted.
         let is_one_pair = first_slot == 0
             && traces.iter().all(|trace| (&trace.source, &trace.receiver) == (&traces[0].source, &traces[0].receiver));
+        let folder = if is_one_pair { path.rsplit_once('/').map_or("", |(folder, _)| folder) } else { path };
+        if self.keeps_repeats && self.folders.last().is_none_or(|(_, last)| last != folder) {
+            self.folders.push((file, folder.into()));
+        }
         if let Some(reason) = last_flaw.filter(|_| is_one_pair && self.entries.len() == entries_before) {
             self.report.skip(path, reason);
         }
@@ -209,7 +219,7 @@ impl Findings {
 }
 
 /// The `count` entries with the smallest hashes of their stations' names, in the order of the walk.
-fn choose_sample(entries: &[Entry], stations: &Stations, count: usize) -> Vec<Entry> {
+pub(super) fn choose_sample(entries: &[Entry], stations: &Stations, count: usize) -> Vec<Entry> {
     // FNV-1a and then SplitMix64's finish, since the standard hasher may change between releases.
     let fnv = |name: &str| {
         name.bytes()

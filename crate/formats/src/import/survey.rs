@@ -18,7 +18,7 @@ pub const AUTOCORRELATIONS: &str = "autocorrelations";
 
 pub fn assemble(mut findings: Findings, settings: &ImportSettings) -> Result<Catalog> {
     choose_component(&mut findings, settings);
-    picks::choose_series(&mut findings, settings);
+    let table_branch = picks::choose_series(&mut findings, settings);
     let (candidates, mut numbers) = locate(&mut findings);
     let geographic = keep_one_frame(&candidates, &mut numbers, &mut findings);
     if geographic {
@@ -41,12 +41,14 @@ pub fn assemble(mut findings: Findings, settings: &ImportSettings) -> Result<Cat
         numbers.iter().map(|&number| stations.index_of(&candidates[number?].name)).collect();
 
     let picks = picks::merge(std::mem::take(&mut findings.time_tables), &numbers, &stations, &mut findings.report);
-    let Findings { mut report, mut entries, .. } = findings;
+    let Findings { mut report, mut entries, folders, keeps_repeats, .. } = findings;
     entries.retain_mut(|entry| {
         let pair = station_pair(entry.pair, &numbers, "correlations", &mut report);
         pair.map(|pair| entry.pair = pair).is_some()
     });
-    drop_repeats(&mut entries, &stations, &mut report);
+    if !keeps_repeats {
+        drop_repeats(&mut entries, &stations, &mut report);
+    }
     if !entries.is_empty() {
         let kind = match settings.signal_kind {
             SignalKind::Correlation => "correlations, not Green's functions",
@@ -58,8 +60,8 @@ pub fn assemble(mut findings: Findings, settings: &ImportSettings) -> Result<Cat
         (stations.len(), geographic && !stations.is_empty(), entries.len());
     report.travel_times = picks.iter().map(|period| period.picks.len()).sum();
     report.periods = picks.iter().map(|period| period.period).collect();
-    let index = Index { entries, ..Index::default() };
-    Ok(Catalog { stations, picks, sample: Vec::new(), report, settings: settings.clone(), index })
+    let index = Index { entries, folders, ..Index::default() };
+    Ok(Catalog { stations, picks, table_branch, sample: Vec::new(), report, settings: settings.clone(), index })
 }
 
 /// The stations at two sites. If they make no pair, counts one more of `what` as left out.
@@ -209,7 +211,7 @@ fn choose_stations(
 }
 
 /// Of the correlations from one source to one receiver, keeps the first in the order of the walk.
-fn drop_repeats(entries: &mut Vec<Entry>, stations: &Stations, report: &mut ImportReport) {
+pub fn drop_repeats(entries: &mut Vec<Entry>, stations: &Stations, report: &mut ImportReport) {
     let mut order: Vec<([u32; 2], u32)> = entries.iter().zip(0..).map(|(entry, index)| (entry.pair, index)).collect();
     order.par_sort_unstable();
     let mut repeats = order.windows(2).filter(|both| both[0].0 == both[1].0).map(|both| both[1]).peekable();

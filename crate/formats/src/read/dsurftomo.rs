@@ -33,7 +33,7 @@ fn source_line(line: &Line) -> Option<(Position, Measured, Period)> {
         1.0 => VelocityKind::Group,
         _ => return None,
     };
-    let measured = Measured { wave: Some(wave), kind, is_overtone: false };
+    let measured = Measured { wave: Some(wave), kind, mode: 0 };
     (index >= 1.0 && index.fract() == 0.0).then_some((
         Position::degrees(lon, lat)?,
         measured,

@@ -141,7 +141,7 @@ impl Reader {
         } else if is(Role::Kind, &["phase", "c"]) {
             measured.kind = VelocityKind::Phase;
         }
-        measured.is_overtone = row.optional(Role::Mode)?.is_some_and(|mode| mode != 0.0);
+        measured.mode = row.optional(Role::Mode)?.map_or(0, |mode| mode.abs().ceil() as u32);
         Ok(measured)
     }
 

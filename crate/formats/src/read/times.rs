@@ -13,7 +13,8 @@ use std::collections::BTreeMap;
 pub struct Measured {
     pub wave: Option<Wave>,
     pub kind: VelocityKind,
-    pub is_overtone: bool,
+    /// 0 is the fundamental.
+    pub mode: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -102,7 +103,7 @@ pub fn measured_by_title(title: &str, reading: &mut Reading) -> Measured {
         }
         VelocityKind::Phase
     });
-    Measured { wave, kind, is_overtone: false }
+    Measured { wave, kind, mode: 0 }
 }
 
 /// The period of a table that has no such column: from a name like `input_5.00s.txt`, else from the settings.

@@ -1,7 +1,10 @@
 //! The tables of stations, measurements and maps. Every number reads back exactly.
 
 use crate::text::is_formula;
-use phasefront_core::survey::{Branch, CurvePoint, Frame, PeriodPicks, Stations, VelocityKind, VelocityMap};
+use phasefront_core::survey::{
+    Branch, CurvePoint, Frame, Grid, PeriodPicks, Point, Stations, VelocityKind, VelocityMap,
+};
+use phasefront_core::time_lapse::Change;
 use rayon::prelude::*;
 use std::borrow::Borrow;
 use std::fmt::{self, Display};
@@ -53,12 +56,22 @@ pub fn write_stations_csv(mut out: impl Write, stations: &Stations) -> io::Resul
 }
 
 /// The output of `measure`: every pick, kept or not.
-pub fn write_picks_csv(
+pub fn write_picks_csv(out: impl Write, stations: &Stations, periods: &[impl Borrow<PeriodPicks>]) -> io::Result<()> {
+    write_branch_picks_csv(out, stations, periods, Branch::default())
+}
+
+/// The same, with the wave and the mode in two last columns unless they are the fundamental Rayleigh mode.
+pub fn write_branch_picks_csv(
     mut out: impl Write,
     stations: &Stations,
     periods: &[impl Borrow<PeriodPicks>],
+    branch: Branch,
 ) -> io::Result<()> {
-    writeln!(out, "source,receiver,period_s,distance_m,time_s,amplitude,snr,status")?;
+    let (header, label) = match branch == Branch::default() {
+        true => ("", String::new()),
+        false => (",wave,mode", format!(",{},{}", branch.wave.name(), branch.mode)),
+    };
+    writeln!(out, "source,receiver,period_s,distance_m,time_s,amplitude,snr,status{header}")?;
     let names = name_cells(stations);
     for PeriodPicks { period, picks } in periods.iter().map(Borrow::borrow) {
         for batch in picks.chunks(1 << 16) {
@@ -70,13 +83,32 @@ pub fn write_picks_csv(
                     let [time, amplitude, snr] = [pick.time, pick.amplitude, pick.snr].map(Number);
                     writeln!(
                         text,
-                        "{source},{receiver},{period},{distance},{time},{amplitude},{snr},{}",
+                        "{source},{receiver},{period},{distance},{time},{amplitude},{snr},{}{label}",
                         pick.status.name()
                     )?;
                 }
                 Ok(text)
             });
             blocks.collect::<io::Result<Vec<_>>>()?.iter().try_for_each(|text| out.write_all(text))?;
+        }
+    }
+    Ok(())
+}
+
+/// The x, y, longitude and latitude, to a micrometre and a tenth of a millimetre, which hides the rounding of sums.
+fn place(frame: &Frame, centre: Point) -> [Number<f64>; 4] {
+    let rounded = |value: f64, scale: f64| Number((value * scale).round() / scale);
+    let (lon, lat) = frame.lon_lat(centre).map_or((f64::NAN, f64::NAN), |place| (place.lon, place.lat));
+    [rounded(centre.x, 1e6), rounded(centre.y, 1e6), rounded(lon, 1e9), rounded(lat, 1e9)]
+}
+
+/// The output of `timelapse`: for each period (s), the cells that both sets resolve.
+pub fn write_change_csv(out: &mut dyn Write, frame: &Frame, periods: &[(f64, &Grid, &Change)]) -> io::Result<()> {
+    writeln!(out, "period_s,x_m,y_m,lon,lat,change_m_s,sigma_m_s,p_value")?;
+    for (period, grid, Change { change, sigma, p_value, .. }) in periods {
+        for cell in (0..grid.cell_count()).filter(|&cell| change[cell].is_finite()) {
+            let ([x, y, lon, lat], p_value) = (place(frame, grid.centre(cell)), Number(p_value[cell]));
+            writeln!(out, "{period},{x},{y},{lon},{lat},{},{},{p_value}", Number(change[cell]), Number(sigma[cell]))?;
         }
     }
     Ok(())
@@ -95,14 +127,9 @@ pub fn write_map_csv(
     extras.iter().try_for_each(|extra| write!(out, ",{}", cell(extra.name)))?;
     let is_named = maps.iter().any(|map| map.branch != Branch::default());
     writeln!(out, "{}", if is_named { ",wave,mode,velocity_type" } else { "" })?;
-    // To a micrometre and a tenth of a millimetre, which hides the rounding of sums.
-    let rounded = |value: f64, scale: f64| Number((value * scale).round() / scale);
     for (index, map) in maps.iter().enumerate() {
         for cell in map.resolved_cells().filter(|&cell| map.velocity[cell].is_finite()) {
-            let centre = map.grid.centre(cell);
-            let (lon, lat) = frame.lon_lat(centre).map_or((f64::NAN, f64::NAN), |place| (place.lon, place.lat));
-            let [x, y, lon, lat] =
-                [rounded(centre.x, 1e6), rounded(centre.y, 1e6), rounded(lon, 1e9), rounded(lat, 1e9)];
+            let [x, y, lon, lat] = place(frame, map.grid.centre(cell));
             let [velocity, sigma] = [map.velocity[cell], map.sigma[cell]].map(Number);
             write!(out, "{},{x},{y},{lon},{lat},{velocity},{sigma},{}", map.period, map.count[cell])?;
             for extra in extras {

@@ -8,7 +8,10 @@ mod sac;
 mod segy;
 mod zip;
 
-pub use csv::{ExtraColumn, write_curves_csv, write_map_csv, write_picks_csv, write_stations_csv};
+pub use csv::{
+    ExtraColumn, write_branch_picks_csv, write_change_csv, write_curves_csv, write_map_csv, write_picks_csv,
+    write_stations_csv,
+};
 pub use geotiff::write_geotiff;
 pub use netcdf::{Levels, VolumeLayer, write_netcdf, write_volume_netcdf};
 pub use sac::write_sac;

@@ -114,7 +114,7 @@ pub fn test_of(mapping: &Mapping, period: f64, monitor: &dyn Monitor) -> Result<
 }
 
 /// `settings` with each automatic value written in. Clean synthetic times would otherwise earn less smoothing.
-fn pinned(settings: &MapSettings, choices: &Choices) -> Result<MapSettings> {
+pub(crate) fn pinned(settings: &MapSettings, choices: &Choices) -> Result<MapSettings> {
     let mut values = serde_json::to_value(settings).unwrap_or_default();
     for setting in describe::<MapSettings>() {
         let chosen = choices.0.iter().find(|choice| choice.setting == setting.name).map(|choice| choice.value);

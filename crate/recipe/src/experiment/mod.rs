@@ -10,6 +10,7 @@ mod study;
 mod trial;
 
 pub use board::Score;
+pub(crate) use coverage::pinned;
 pub use coverage::{Coverage, test_of};
 pub use definition::{Experiment, StationEntry};
 pub use edit::Edit;
@@ -17,6 +18,7 @@ pub use outcome::Outcome;
 pub use study::{Study, StudySettings};
 
 use crate::closeup::{Magnifier, Origin, Probe};
+use crate::cube::Cut;
 use crate::export::download;
 use crate::{Host, Job, MapFormat, Recipe, Reply, View};
 use phasefront_core::{Error, Result};
@@ -37,6 +39,8 @@ pub enum ExperimentRequest {
     },
     /// One virtual source or one cell of the last run.
     Closeup(Probe),
+    /// A slice and a section of the last run's maps.
+    Cube(Cut),
     /// A view of the input model alone, quick enough to follow a brush.
     Sketch {
         experiment: Box<Experiment>,
@@ -80,6 +84,7 @@ impl Laboratory {
                 self.magnifier = magnifier;
                 reply.map(Reply::Closeup)
             }
+            ExperimentRequest::Cube(cut) => cut.view(&self.last()?.mapping).map(Reply::View),
             ExperimentRequest::Sketch { experiment } => {
                 let setup = simulation::Setup::new(&experiment)?;
                 Ok(Reply::View(View { panels: vec![board::Board::new(&setup).input()], ..View::default() }))

@@ -2,6 +2,8 @@
 
 use super::Exclusions;
 use crate::settings::GeneralSettings;
+use phasefront_core::dispersion::ModeSettings;
+use phasefront_core::job::Share;
 use phasefront_core::measure::MeasureSettings;
 use phasefront_core::tomography::MapSettings;
 use phasefront_core::{Error, Monitor, Result};
@@ -15,6 +17,7 @@ pub struct Survey {
     pub general: GeneralSettings,
     pub import: ImportSettings,
     pub measure: MeasureSettings,
+    pub modes: ModeSettings,
     pub map: MapSettings,
     pub exclusions: Exclusions,
     /// The input files; filled in when the recipe is saved.
@@ -32,6 +35,11 @@ pub struct FileRecord {
 impl FileRecord {
     pub fn of(input: &dyn Input, monitor: &dyn Monitor) -> Result<Self> {
         Ok(Self { name: input.name().into(), sha256: sha256(input, monitor)? })
+    }
+
+    pub(crate) fn of_all(inputs: &[Box<dyn Input>], monitor: &dyn Monitor) -> Result<Vec<Self>> {
+        let record = |(index, input): (usize, &dyn Input)| Self::of(input, &Share::step(monitor, index, inputs.len()));
+        inputs.iter().map(Box::as_ref).enumerate().map(record).collect()
     }
 
     /// Fails if `input` is not the file that was recorded.

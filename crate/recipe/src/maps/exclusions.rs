@@ -62,12 +62,16 @@ impl Excluded {
         self.stations.binary_search(&station).is_ok()
     }
 
+    /// Whether the pair is excluded, by itself or with a station.
+    pub fn has_pair(&self, source: u32, receiver: u32) -> bool {
+        self.has_station(source)
+            || self.has_station(receiver)
+            || self.pairs.binary_search(&ordered(source, receiver)).is_ok()
+    }
+
     /// The pick as the maps see it.
     pub fn marked(&self, pick: Pick) -> Pick {
-        let is_excluded = self.has_station(pick.source)
-            || self.has_station(pick.receiver)
-            || self.pairs.binary_search(&ordered(pick.source, pick.receiver)).is_ok();
-        if is_excluded { Pick { status: Status::Excluded, ..pick } } else { pick }
+        if self.has_pair(pick.source, pick.receiver) { Pick { status: Status::Excluded, ..pick } } else { pick }
     }
 
     /// A copy only if something is excluded.

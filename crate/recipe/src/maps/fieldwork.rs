@@ -1,5 +1,6 @@
 //! The user's files and the last result of each stage, so that only stages after a change run again.
 
+use super::dispersion::{Imaging, Recorded};
 use super::picking::{PickKey, Picked};
 use super::results::{SurveyMaps, preview};
 use super::{DEFAULT_MEMORY_LIMIT, FileRecord, MemoryNeed, Review, Survey, project};
@@ -18,8 +19,8 @@ use std::sync::Arc;
 pub struct Fieldwork {
     /// Bytes; `None` for the default.
     pub memory_limit: Option<f64>,
-    inputs: Vec<Box<dyn Input>>,
-    station_table: Option<Box<dyn Input>>,
+    pub(super) inputs: Vec<Box<dyn Input>>,
+    pub(super) station_table: Option<Box<dyn Input>>,
     /// Its picks are in `tables`, where they can be shared.
     catalog: Option<Arc<Catalog>>,
     tables: Vec<Arc<PeriodPicks>>,
@@ -29,6 +30,7 @@ pub struct Fieldwork {
     magnifier: Magnifier,
     /// The correlations of the station that was looked at last.
     gather: Option<(u32, Arc<Vec<Correlation>>)>,
+    pub(super) imaging: Imaging,
 }
 
 /// One station's correlations, in whichever direction they are stored, and how they were measured.
@@ -112,7 +114,7 @@ impl Fieldwork {
             return Ok(Some(picked.clone()));
         }
         let Some(picked) = self.picked.as_ref().filter(|_| self.inputs.is_empty()) else { return Ok(None) };
-        if picked.key.import == key.import && picked.key.measure == key.measure {
+        if picked.key.import == key.import && picked.key.measure == key.measure && picked.key.modes == key.modes {
             return Ok(Some(picked.clone()));
         }
         Err(Error::invalid(
@@ -127,6 +129,7 @@ impl Fieldwork {
         check(&survey.map)?;
         let key = PickKey::of(survey)?;
         if let Some(picked) = self.held_picks(&key)? {
+            picked.check_mode(&key)?;
             return Ok(self.picked.insert(picked).clone());
         }
         let catalog = self.import(&survey.import, &Share::new(monitor, 0.0, 0.05))?;
@@ -135,9 +138,11 @@ impl Fieldwork {
         let memory = self.memory_need(&catalog);
         memory.check(key.periods.len().max(1))?;
         let picked = if catalog.report.correlations == 0 {
-            Picked::from_tables(key, &catalog.stations, self.tables.clone())
+            Picked::from_tables(key, &catalog, self.tables.clone())?
         } else {
-            Picked::measure(key, &self.inputs, &catalog, memory, &Share::new(monitor, 0.05, 1.0))?
+            let recorded =
+                Recorded { inputs: &self.inputs, station_table: self.station_table.as_deref(), catalog: &catalog };
+            Picked::measure(key, recorded, memory, &Share::new(monitor, 0.05, 1.0))?
         };
         Ok(self.picked.insert(Arc::new(picked)).clone())
     }
@@ -149,9 +154,10 @@ impl Fieldwork {
         let picked = self.pick(survey, &Share::new(host, 0.0, mapping_starts))?;
         if !self.last.as_ref().is_some_and(|last| last.survey == *survey && Arc::ptr_eq(&last.picked, &picked)) {
             self.magnifier = Magnifier::default();
-            let mapping = picked.map_input(survey)?.map(&Share::new(host, mapping_starts, 1.0), &|make| {
+            let mut mapping = picked.map_input(survey)?.map(&Share::new(host, mapping_starts, 1.0), &|make| {
                 host.preview(&|| Reply::View(preview(&picked, make())));
             })?;
+            mapping.maps.iter_mut().for_each(|map| picked.name(map));
             self.last = Some(SurveyMaps { survey: survey.clone(), picked, mapping });
         }
         self.last()
@@ -186,7 +192,7 @@ impl Fieldwork {
             return Ok(None);
         }
         let catalog = self.import(&picked.key.import, monitor)?;
-        if catalog.stations != *picked.stations {
+        if catalog.stations != *picked.stations || picked.key.modes.isolated().is_some() && picked.isolation.is_none() {
             return Ok(None);
         }
         let plan = match picked.plan.get() {
@@ -201,16 +207,14 @@ impl Fieldwork {
             None => Arc::new(fetch(&self.inputs, &catalog, Selection::Station(station), monitor)?),
         };
         self.gather = Some((station, correlations.clone()));
-        Ok(Some(Recordings { plan, correlations }))
+        let filtered = picked.isolation.as_ref().map(|filter| filter.gather(&picked.stations, station, &correlations));
+        Ok(Some(Recordings { plan, correlations: filtered.map_or(correlations, Arc::new) }))
     }
 
     /// The recipe of the last run, with the checksum of every file. A project that was opened alone has none.
     pub(crate) fn recipe(&self, monitor: &dyn Monitor) -> Result<Recipe> {
         let survey = self.last()?.survey.clone();
-        let record = |(index, input): (usize, &dyn Input)| {
-            FileRecord::of(input, &Share::step(monitor, index, self.inputs.len()))
-        };
-        let files = self.inputs.iter().map(Box::as_ref).enumerate().map(record).collect::<Result<_>>()?;
+        let files = FileRecord::of_all(&self.inputs, monitor)?;
         Ok(Recipe::new(Job::Maps(Survey { files, ..survey })))
     }
 

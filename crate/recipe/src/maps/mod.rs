@@ -1,17 +1,21 @@
 //! The user's data: files to correlations, correlations to picks, picks to maps.
 
 mod definition;
+mod dispersion;
 mod example;
 mod exclusions;
 mod fieldwork;
+mod isolation;
 mod memory;
 mod picking;
 pub mod project;
 mod quality;
 mod results;
 mod review;
+pub(crate) mod substacks;
 
 pub use definition::{FileRecord, Survey};
+pub use dispersion::{CurvePicking, Curves, DispersionView};
 pub use exclusions::{Excluded, Exclusions};
 pub use fieldwork::{Fieldwork, Recordings};
 pub use memory::{DEFAULT_MEMORY_LIMIT, MemoryNeed};
@@ -21,6 +25,7 @@ pub use results::SurveyMaps;
 pub use review::Review;
 
 use crate::closeup::Probe;
+use crate::cube::Cut;
 use crate::experiment::StationEntry;
 use crate::export::{download, download_in_parts};
 use crate::{Host, MapFormat, Reply};
@@ -66,6 +71,18 @@ pub enum MapsRequest {
     },
     /// One virtual source or one cell of the last run.
     Closeup(Probe),
+    /// A slice and a section of the last run's maps.
+    Cube(Cut),
+    /// The dispersion images of the correlations, and their curves.
+    Dispersion {
+        picking: Box<CurvePicking>,
+    },
+    DownloadCurves {
+        picking: Box<CurvePicking>,
+    },
+    DownloadCurvesRecipe {
+        picking: Box<CurvePicking>,
+    },
     /// The quality of the latest picks.
     Quality {
         focus: Focus,
@@ -121,6 +138,13 @@ impl Fieldwork {
             MapsRequest::Run { survey, period } => Ok(Reply::View(self.run(&survey, host)?.view(period))),
             MapsRequest::Show { period } => Ok(Reply::View(self.last()?.view(Some(period)))),
             MapsRequest::Closeup(probe) => self.closeup(probe, host).map(Reply::Closeup),
+            MapsRequest::Cube(cut) => cut.view(&self.last()?.mapping).map(Reply::View),
+            MapsRequest::Dispersion { picking } => Ok(Reply::Dispersion(Box::new(self.curves(&picking, host)?.view()))),
+            MapsRequest::DownloadCurves { picking } => download(vec![self.curves(&picking, host)?.table()?]),
+            MapsRequest::DownloadCurvesRecipe { picking } => {
+                let picking = CurvePicking { files: FileRecord::of_all(&self.inputs, host)?, ..*picking };
+                download(vec![crate::Recipe::new(crate::Job::Dispersion(picking)).into_output()])
+            }
             MapsRequest::Quality { focus } => Ok(Reply::Quality(Box::new(self.inspect(&focus, host)?))),
             MapsRequest::Stations { settings } => {
                 let catalog = self.import(&settings, host)?;

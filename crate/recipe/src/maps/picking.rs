@@ -1,15 +1,18 @@
 //! The picks of a survey: measured from its correlations, or taken from its tables.
 
+use super::dispersion::{Recorded, wave_of};
+use super::isolation::Isolation;
 use super::{Excluded, MemoryNeed, Survey};
 use crate::Output;
 use crate::mapping::describe_faults;
 use crate::settings::check;
+use phasefront_core::dispersion::ModeSettings;
 use phasefront_core::job::Share;
 use phasefront_core::measure::{AveragePoint, MeasureSettings, Measurer, Plan, Quality};
 use phasefront_core::settings::{Choices, Preset};
-use phasefront_core::survey::{PeriodPicks, StationFault, Stations};
+use phasefront_core::survey::{Branch, PeriodPicks, StationFault, Stations, VelocityMap};
 use phasefront_core::{Error, Monitor, Result};
-use phasefront_formats::{Catalog, ImportSettings, Input, stream, write_picks_csv};
+use phasefront_formats::{Catalog, ImportSettings, stream, write_branch_picks_csv};
 use std::sync::{Arc, OnceLock};
 
 /// A table's period answers for a requested one this close to it, relatively: 0.333 for 1/3.
@@ -23,17 +26,20 @@ pub(super) struct PickKey {
     pub periods: Vec<f64>,
     pub preset: Preset,
     pub measure: MeasureSettings,
+    pub modes: ModeSettings,
     pub keep_faulty: bool,
 }
 
 impl PickKey {
-    pub fn of(Survey { general, import, measure, map, .. }: &Survey) -> Result<Self> {
+    pub fn of(Survey { general, import, measure, modes, map, .. }: &Survey) -> Result<Self> {
         check(measure)?;
+        check(modes)?;
         Ok(Self {
             import: import.clone(),
             periods: general.sorted_periods()?,
             preset: general.preset,
             measure: measure.clone(),
+            modes: modes.clone(),
             keep_faulty: map.keep_faulty,
         })
     }
@@ -55,6 +61,10 @@ pub struct Findings {
 pub struct Picked {
     pub(super) key: PickKey,
     pub stations: Arc<Stations>,
+    /// The wave and the mode that the picks are of.
+    pub branch: Branch,
+    /// The filter that the correlations went through, if any; a project does not keep it.
+    pub(super) isolation: Option<Isolation>,
     /// By ascending period, and never none. A run may map only some of them.
     pub periods: Vec<Arc<PeriodPicks>>,
     /// `None` for tables.
@@ -65,23 +75,47 @@ pub struct Picked {
 }
 
 impl Picked {
-    pub(super) fn from_tables(key: PickKey, stations: &Stations, periods: Vec<Arc<PeriodPicks>>) -> Self {
-        let stations = Arc::new(stations.clone());
-        Self { key, stations, periods, findings: None, plan: OnceLock::new(), warnings: Vec::new() }
+    pub(super) fn from_tables(key: PickKey, catalog: &Catalog, periods: Vec<Arc<PeriodPicks>>) -> Result<Self> {
+        let (stations, branch) = (Arc::new(catalog.stations.clone()), catalog.table_branch);
+        let (plan, warnings) = (OnceLock::new(), Vec::new());
+        let picked = Self { key, stations, branch, isolation: None, periods, findings: None, plan, warnings };
+        picked.check_mode(&picked.key).map(|()| picked)
     }
 
-    pub(super) fn measure(
-        key: PickKey,
-        inputs: &[Box<dyn Input>],
-        catalog: &Catalog,
-        memory: MemoryNeed,
-        monitor: &dyn Monitor,
-    ) -> Result<Self> {
+    /// No filter can turn the times of one mode into those of another.
+    pub(super) fn check_mode(&self, key: &PickKey) -> Result<()> {
+        match key.modes.mode.filter(|&mode| mode != self.branch.mode) {
+            None => Ok(()),
+            Some(mode) => Err(Error::invalid(format!(
+                "The times are those of the {}, and only correlations can be filtered for mode {mode}. \
+                 Clear `mode`, or give the table a column called mode.",
+                self.branch
+            ))),
+        }
+    }
+
+    /// Marks a map of these picks with their wave and mode.
+    pub(super) fn name(&self, map: &mut VelocityMap) {
+        map.branch = Branch { kind: map.branch.kind, ..self.branch };
+    }
+
+    pub(super) fn measure(key: PickKey, recorded: Recorded, memory: MemoryNeed, monitor: &dyn Monitor) -> Result<Self> {
+        let Recorded { inputs, catalog, .. } = recorded;
         let stations = Arc::new(catalog.stations.clone());
-        let plan = key.plan(catalog, &Share::new(monitor, 0.0, 0.15))?;
-        memory.check(plan.periods.len())?;
+        let mode = key.modes.isolated();
+        let (planning, reading) = (Share::new(monitor, 0.0, 0.15), Share::new(monitor, 0.15, 0.8));
+        let isolation = mode.map(|mode| Isolation::new(recorded, mode, &key, &planning)).transpose()?;
+        let plan = match &isolation {
+            None => key.plan(catalog, &planning)?,
+            Some(isolation) => isolation.plan(recorded, &key, &Share::new(monitor, 0.15, 0.15))?,
+        };
+        // A filtered pair is measured from both of its ends.
+        memory.check(plan.periods.len() * (1 + usize::from(mode.is_some())))?;
         let mut measurer = Measurer::new(&plan, &stations);
-        stream(inputs, catalog, &Share::new(monitor, 0.15, 0.8), |batch| measurer.add(&batch))?;
+        match &isolation {
+            None => stream(inputs, catalog, &reading, |batch| measurer.add(&batch))?,
+            Some(isolation) => isolation.stream(recorded, &reading, &mut |batch| measurer.add(&batch))?,
+        }
         let measured = measurer.finish(key.keep_faulty, &Share::new(monitor, 0.8, 1.0))?;
         let mut warnings = [plan.warnings.clone(), measured.warnings].concat();
         warnings.extend(describe_faults(&measured.faults, &stations, key.keep_faulty).map(|faults| {
@@ -97,7 +131,8 @@ impl Picked {
             quality: measured.quality,
         });
         let periods = measured.periods.into_iter().map(Arc::new).collect();
-        Ok(Self { key, stations, periods, findings, plan: plan.into(), warnings })
+        let branch = Branch::phase(wave_of(catalog.report.component.as_deref()), mode.unwrap_or(0));
+        Ok(Self { key, stations, branch, isolation, periods, findings, plan: plan.into(), warnings })
     }
 
     /// Whether measuring with `key` would give nothing that these picks lack.
@@ -163,14 +198,19 @@ impl Picked {
         Ok(Output::new("times.csv", move |out| {
             // A block at a time, so that marking the exclusions copies little.
             let mut text = Vec::new();
-            write_picks_csv(&mut text, &self.stations, &periods[..0])?;
+            write_branch_picks_csv(&mut text, &self.stations, &periods[..0], self.branch)?;
             out.write_all(&text)?;
             let header = text.len();
             for period in &periods {
                 for block in period.picks.chunks(ROWS_AT_A_TIME) {
                     let picks = block.iter().map(|&pick| excluded.marked(pick)).collect();
                     text.clear();
-                    write_picks_csv(&mut text, &self.stations, &[PeriodPicks { period: period.period, picks }])?;
+                    write_branch_picks_csv(
+                        &mut text,
+                        &self.stations,
+                        &[PeriodPicks { period: period.period, picks }],
+                        self.branch,
+                    )?;
                     out.write_all(&text[header..])?;
                 }
             }

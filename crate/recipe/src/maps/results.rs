@@ -84,7 +84,8 @@ fn velocities(map: &VelocityMap) -> Vec<f64> {
 }
 
 /// A map that is still growing.
-pub(super) fn preview(picked: &Picked, map: VelocityMap) -> View {
+pub(super) fn preview(picked: &Picked, mut map: VelocityMap) -> View {
+    picked.name(&mut map);
     View { period: map.period, panels: panels(picked, &map, std::slice::from_ref(&map)), ..View::default() }
 }
 
@@ -98,7 +99,13 @@ fn panels(picked: &Picked, map: &VelocityMap, all: &[VelocityMap]) -> Vec<Panel>
     let most = map.count.iter().copied().fold(1, u32::max);
     let sequential = |name: &str, unit: &str| ColourScale::new(name, unit, Palette::Sequential);
     vec![
-        panel("velocity", format!("Phase velocity at {} s", map.period), map.velocity.clone(), "m/s", velocity_scale()),
+        panel(
+            "velocity",
+            format!("{} at {} s", map.branch.quantity(), map.period),
+            map.velocity.clone(),
+            "m/s",
+            velocity_scale(),
+        ),
         panel("uncertainty", "Uncertainty".into(), map.sigma.clone(), "m/s", sequential("Standard error", "m/s")),
         panel(
             "count",

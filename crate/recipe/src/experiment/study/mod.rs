@@ -5,6 +5,7 @@ mod correlation_length;
 mod sizes;
 mod stacking;
 mod tension;
+mod time_lapse;
 mod wavefield;
 
 pub(super) use comparison::complete_period_charts;
@@ -46,6 +47,9 @@ pub enum Study {
     /// How far apart two cells can be before their measurements vary independently.
     #[schemars(title = "Correlation length")]
     Correlation,
+    /// The model is surveyed repeatedly before and after a small change, which the maps must tell from their scatter.
+    #[schemars(title = "Time lapse")]
+    TimeLapse,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -63,6 +67,12 @@ pub struct StudySettings {
     /// The station whose wavefield is shown: the most central source, unless set.
     #[schemars(title = "Shown source")]
     pub shown_source: Option<String>,
+    /// The peak of the time lapse's change of velocity: 1%, unless set.
+    #[schemars(title = "Change", range(min = -20.0, max = 20.0), extend("unit" = "%"))]
+    pub change: Option<f64>,
+    /// The surveys before the time lapse's change, and after it: 5, unless set.
+    #[schemars(title = "Repeats", range(min = 2, max = 24))]
+    pub repeats: Option<u32>,
 }
 
 impl StudySettings {
@@ -78,7 +88,7 @@ impl StudySettings {
                 return Err(Error::invalid(format!("`{name}` holds {value}. Give values from {min} to {max}.")));
             }
         }
-        Ok(())
+        crate::settings::check(self)
     }
 }
 
@@ -97,6 +107,7 @@ pub(super) fn run(trial: &Trial, earlier: &[Finding], monitor: &dyn Monitor) -> 
         Study::Tension => tension::run(trial, monitor),
         Study::Sizes => sizes::run(trial, monitor),
         Study::Correlation => correlation_length::run(trial, monitor),
+        Study::TimeLapse => time_lapse::run(trial, monitor),
     }
 }
 

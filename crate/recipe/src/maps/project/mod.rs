@@ -5,13 +5,14 @@
 mod sections;
 mod stored;
 
+use super::dispersion::wave_of;
 use super::picking::PickKey;
 use super::{Picked, Survey, SurveyMaps};
 use crate::Output;
 use crate::experiment::StationEntry;
 use crate::mapping::Mapping;
 use crate::settings::{GeneralSettings, check};
-use phasefront_core::survey::{PeriodPicks, Pick, Status, VelocityMap};
+use phasefront_core::survey::{Branch, PeriodPicks, Pick, Status, VelocityMap};
 use phasefront_core::tomography::MapSettings;
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::Input;
@@ -45,12 +46,13 @@ pub fn file<'a>(picked: &'a Picked, survey: &'a Survey, maps: Option<&'a SurveyM
 
 pub(super) fn measurements(picked: &Picked) -> Output<'_> {
     Output::new(NAME, move |out| {
-        let PickKey { import, periods, preset, measure, keep_faulty } = picked.key.clone();
+        let PickKey { import, periods, preset, measure, modes, keep_faulty } = picked.key.clone();
         let (general, map) = (GeneralSettings { periods, preset }, MapSettings { keep_faulty, ..Default::default() });
         let period = |one: &Arc<PeriodPicks>| stored::Period { period_s: one.period, picks: one.picks.len() as u32 };
         let head = stored::Head {
             stations: StationEntry::list(&picked.stations),
-            measured_with: Survey { general, import, measure, map, ..Survey::default() },
+            measured_with: Survey { general, import, measure, modes, map, ..Survey::default() },
+            branch: Some((picked.branch.wave, picked.branch.mode)),
             statuses: Status::ALL.iter().map(|status| status.name().into()).collect(),
             periods: picked.periods.iter().map(period).collect(),
             warnings: picked.warnings.clone(),
@@ -172,7 +174,17 @@ fn read_measurements(sections: &mut Sections<impl Read>, monitor: &dyn Monitor) 
     }
     let findings = head.correlations.map(|stored| stored.restore(&stations)).transpose()?;
     let key = sound(PickKey::of(&head.measured_with))?;
-    Ok(Picked { key, stations, periods, findings, plan: OnceLock::new(), warnings: head.warnings })
+    let (wave, mode) = head.branch.unwrap_or((wave_of(key.import.component.as_deref()), 0));
+    Ok(Picked {
+        key,
+        stations,
+        branch: Branch::phase(wave, mode),
+        isolation: None,
+        periods,
+        findings,
+        plan: OnceLock::new(),
+        warnings: head.warnings,
+    })
 }
 
 fn read_work(sections: &mut Sections<impl Read>, picked: Arc<Picked>) -> std::result::Result<Opened, Flaw> {
@@ -186,7 +198,7 @@ fn read_work(sections: &mut Sections<impl Read>, picked: Arc<Picked>) -> std::re
         let column = |index: usize| body.chunks_exact(CELL_BYTES).map(move |cell| word(cell, index));
         let [velocity, sigma] = [0, 1].map(|index| column(index).map(f32::from_bits).collect());
         maps.push(VelocityMap {
-            branch: Default::default(),
+            branch: picked.branch,
             period: stored.period_s,
             grid,
             velocity,

@@ -7,7 +7,7 @@ use crate::experiment::StationEntry;
 use crate::maps::{Findings, Survey};
 use phasefront_core::measure::{AveragePoint, DirectionStrength, Quality};
 use phasefront_core::settings::{self, Choices};
-use phasefront_core::survey::{self, Fault, Point, StationFault, Stations, VelocityMap};
+use phasefront_core::survey::{self, Fault, Point, StationFault, Stations, VelocityMap, Wave};
 use phasefront_core::tomography::{self, Counted, MAX_CELLS, MapReport, Screening, StationResidual};
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +15,8 @@ use serde::{Deserialize, Serialize};
 pub struct Head {
     pub stations: Vec<StationEntry>,
     pub measured_with: Survey,
+    /// The wave and the mode. The earliest projects have none.
+    pub branch: Option<(Wave, u32)>,
     /// A pick's status is a position in this list of names.
     pub statuses: Vec<String>,
     pub periods: Vec<Period>,

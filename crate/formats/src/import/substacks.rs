@@ -1,0 +1,75 @@
+//! Correlations of the same pairs from different spans of time, each span in a folder of its own.
+
+use super::Entry;
+use super::catalog::{Catalog, collect, in_walk_order};
+use super::scan::{choose_sample, scan_in_order};
+use super::survey::drop_repeats;
+use crate::input::Input;
+use crate::settings::ImportSettings;
+use phasefront_core::{Monitor, Result};
+use std::collections::{BTreeMap, HashSet};
+
+pub struct Substacks {
+    /// Of them all together, with the stations that they share. It has no sample.
+    pub whole: Catalog,
+    /// The first folder of each.
+    pub names: Vec<String>,
+    /// Folders that are taken to hold the stack of the others, which is no independent measurement.
+    pub passed_over: Vec<String>,
+    entries: Vec<Vec<Entry>>,
+    sample_count: usize,
+}
+
+impl Substacks {
+    /// A folder starts a new sub-stack if it repeats a pair of the last, so folders by station make only one.
+    pub fn scan(
+        inputs: &[Box<dyn Input>],
+        station_table: Option<&dyn Input>,
+        settings: &ImportSettings,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let mut whole = scan_in_order(&in_walk_order(inputs), station_table, settings, true, monitor)?;
+        let (sample_count, starts) =
+            (std::mem::take(&mut whole.sample).len(), std::mem::take(&mut whole.index.folders));
+        let mut folders: BTreeMap<&str, Vec<Entry>> = BTreeMap::new();
+        for entry in std::mem::take(&mut whole.index.entries) {
+            let (_, folder) = &starts[starts.partition_point(|&(first, _)| first <= entry.file) - 1];
+            folders.entry(folder).or_default().push(entry);
+        }
+        let is_named = |folder: &str| folder.rsplit('/').next().is_some_and(|name| name.starts_with("substack-"));
+        let has_named = folders.keys().any(|folder| is_named(folder));
+        let (mut names, mut passed_over, mut entries) = (Vec::new(), Vec::new(), Vec::<Vec<Entry>>::new());
+        let mut pairs = HashSet::new();
+        for (&folder, own) in &folders {
+            let inside = format!("{folder}/");
+            let mut below = folders.range(inside.as_str()..).take_while(|(other, _)| other.starts_with(&inside));
+            let is_above = below.any(|(_, theirs)| theirs.iter().any(|entry| entry.pair == own[0].pair));
+            if is_above || has_named && !folder.split('/').any(is_named) {
+                passed_over.push(folder.to_owned());
+                continue;
+            }
+            if names.is_empty() || own.iter().any(|entry| pairs.contains(&entry.pair)) {
+                pairs.clear();
+                names.push(folder.to_owned());
+                entries.push(Vec::new());
+            }
+            pairs.extend(own.iter().map(|entry| entry.pair));
+            entries[names.len() - 1].extend(own);
+        }
+        for part in &mut entries {
+            part.sort_by_key(|entry| (entry.file, entry.slot));
+            drop_repeats(part, &whole.stations, &mut whole.report);
+        }
+        Ok(Self { whole, names, passed_over, entries, sample_count })
+    }
+
+    /// The sub-stack of this index, as if it had been scanned alone. `inputs` are those of the scan.
+    pub fn catalog(&self, index: usize, inputs: &[Box<dyn Input>], monitor: &dyn Monitor) -> Result<Catalog> {
+        let mut catalog = self.whole.clone();
+        catalog.index.entries = self.entries[index].clone();
+        catalog.report.correlations = catalog.index.entries.len();
+        let chosen = choose_sample(&catalog.index.entries, &catalog.stations, self.sample_count);
+        catalog.sample = collect(&in_walk_order(inputs), &catalog, &chosen, monitor)?;
+        Ok(catalog)
+    }
+}
