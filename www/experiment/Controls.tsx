@@ -19,7 +19,11 @@ import { takeOwnStations } from "./intake";
 import { change, definition, finished, LANDING, tool } from "./state";
 
 /** The settings that only one study has. */
-const SWEPT: Partial<Record<string, ("tensions" | "sizes")[]>> = { tension: ["tensions"], sizes: ["sizes"] };
+const SWEPT: Partial<Record<string, (keyof typeof StudySettingsFields)[]>> = {
+  tension: ["tensions"],
+  sizes: ["sizes"],
+  timelapse: ["change", "repeats"],
+};
 
 /** These two have no map of the input model to paint on. */
 const hidesInput = (study: StudySettings | undefined) => study?.study === "tension" || study?.study === "periods";

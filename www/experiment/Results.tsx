@@ -1,4 +1,6 @@
 import { lookOnClick } from "../closeup/state";
+import { createCube } from "../cube/cube";
+import { engine } from "../engine/engine";
 import { FigureGrid } from "../figure/FigureGrid";
 import type { Study } from "../generated/api";
 import { inWords } from "../setting/words";
@@ -6,7 +8,7 @@ import { Notice } from "../ui/Notice";
 import { PeriodPicker } from "../ui/PeriodPicker";
 import { Stats } from "../ui/Stats";
 import { guide, isUnlinkable } from "./address";
-import { change, definition, result, running, showPeriod, statOf } from "./state";
+import { change, definition, request, result, running, save, showPeriod, statOf } from "./state";
 import { ToolBar } from "./ToolBar";
 import { toolActions } from "./tools";
 
@@ -23,7 +25,13 @@ const HEADLINES: Record<Study, [string, string]> = {
   tension: ["Which tension errs least?", "The same times at each tension."],
   sizes: ["How small a pattern shows, and where?", "A place resolves a size if it recovers half of its variance."],
   correlation: ["How far apart are independent cells?", "Within this length, the sources' velocities vary together."],
+  timelapse: ["Would a small change show?", "Noisy surveys before and after it, compared by Welch's test."],
 };
+
+const cube = createCube(
+  (cut) => engine.run(request({ action: "cube", ...cut }), "view"),
+  () => void save({ action: "downloadMap", format: "cube" }),
+);
 
 /** Why the maps are not the answer to the settings beside them, if they are not. */
 function caveat(): string | undefined {
@@ -80,7 +88,10 @@ export function Results() {
       </div>
       <ToolBar />
       {view && (
-        <PeriodPicker periods={view.periods} period={view.period} onPick={(period) => void showPeriod(period)} />
+        <div class="periods-and-cube">
+          <PeriodPicker periods={view.periods} period={view.period} onPick={(period) => void showPeriod(period)} />
+          <cube.Toggle view={view} />
+        </div>
       )}
       <RealMapNote />
       {isUnlinkable.value && (
@@ -89,11 +100,15 @@ export function Results() {
       {warnings.map((warning) => (
         <Notice kind="warning">{inWords(warning)}</Notice>
       ))}
-      <FigureGrid
-        panels={view?.panels ?? []}
-        awaited={["Input model", "Recovered", "Residual"]}
-        actionsFor={(panel) => toolActions(panel) ?? lookOnClick("experiment", finishedPeriod, panel)}
-      />
+      {view && finishedPeriod !== undefined && cube.replaces(view) ? (
+        <cube.Figures view={view} />
+      ) : (
+        <FigureGrid
+          panels={view?.panels ?? []}
+          awaited={["Input model", "Recovered", "Residual"]}
+          actionsFor={(panel) => toolActions(panel) ?? lookOnClick("experiment", finishedPeriod, panel)}
+        />
+      )}
     </>
   );
 }

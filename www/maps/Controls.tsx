@@ -1,14 +1,20 @@
-import { GeneralSettingsFields, MapSettingsFields, MeasureSettingsFields } from "../generated/settings";
+import {
+  GeneralSettingsFields,
+  MapSettingsFields,
+  MeasureSettingsFields,
+  ModeSettingsFields,
+} from "../generated/settings";
 import { Settings } from "../setting/Settings";
 import { formatBytes, formatCount, formatNumber } from "../ui/format";
 import { Section } from "../ui/Section";
 import { hasEarlierWork, storage } from "./autosave";
+import { DispersionControls } from "./dispersion/Rail";
 import { ExclusionList } from "./Exclusions";
 import { Exports } from "./Exports";
 import { importFields } from "./fields";
 import { removeFiles, reopenEarlier, startAgain } from "./intake";
 import { change } from "./running";
-import { files, finished, hasData, review, survey } from "./state";
+import { files, finished, hasData, review, survey, tab } from "./state";
 
 const MOST_LISTED = 5;
 
@@ -81,15 +87,25 @@ function ChosenPeriods() {
 
 export function Controls() {
   const choices = finished.value?.view.choices;
-  const stage = <Name extends "general" | "import" | "measure" | "map">(name: Name) => {
+  const stage = <Name extends "general" | "import" | "measure" | "modes" | "map">(name: Name) => {
     type Values = NonNullable<(typeof survey.value)[Name]>;
     const values = (survey.value[name] ?? {}) as Values;
     return { values, choices, onChange: (changed: Values) => change({ [name]: changed }) };
   };
   const hasOnlyTables = review.value?.report.correlations === 0 && review.value.report.travel_times > 0;
+  if (tab.value === "dispersion") {
+    return (
+      <>
+        <Data />
+        <DispersionControls />
+        <ExclusionList />
+      </>
+    );
+  }
+  const { modes } = survey.value;
   return (
     <>
-      <Data />
+      {tab.value !== "lapse" && <Data />}
       <Section title="Maps" open>
         <Settings fields={GeneralSettingsFields} only={["periods"]} {...stage("general")} />
         <ChosenPeriods />
@@ -99,6 +115,17 @@ export function Controls() {
       <Section title="Reading files">
         <Settings fields={importFields(review.value)} {...stage("import")} />
       </Section>
+      <Section title="Isolating a mode" note={typeof modes?.mode === "number" ? `mode ${modes.mode}` : undefined}>
+        <Settings fields={ModeSettingsFields} {...stage("modes")} />
+        {Boolean(modes?.guides?.length) && (
+          <p class="aside">
+            The filter follows your curves from Dispersion.{" "}
+            <button class="link" onClick={() => change({ modes: { ...modes, guides: [] } })}>
+              Use the automatic ones
+            </button>
+          </p>
+        )}
+      </Section>
       <Section title="Measuring" note={hasOnlyTables ? "not used for tables" : undefined}>
         <Settings fields={MeasureSettingsFields} {...stage("measure")} />
       </Section>
@@ -106,7 +133,7 @@ export function Controls() {
         <Settings fields={GeneralSettingsFields} only={["preset"]} {...stage("general")} />
         <Settings fields={MapSettingsFields} except={["method", "grid"]} {...stage("map")} />
       </Section>
-      <Exports />
+      {tab.value !== "lapse" && <Exports />}
     </>
   );
 }

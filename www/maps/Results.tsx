@@ -1,11 +1,17 @@
 import { lookOnClick } from "../closeup/state";
+import { createCube } from "../cube/cube";
 import { FigureGrid } from "../figure/FigureGrid";
 import type { Loss } from "../generated/api";
 import { inWords, titleOf } from "../setting/words";
 import { Notice } from "../ui/Notice";
 import { PeriodPicker } from "../ui/PeriodPicker";
-import { showPeriod } from "./running";
-import { fileWarnings, finished, isMeasured, preview, survey } from "./state";
+import { downloadFile, showPeriod } from "./running";
+import { ask, fileWarnings, finished, isMeasured, preview, survey } from "./state";
+
+const cube = createCube(
+  (cut) => ask({ action: "cube", ...cut }, "view"),
+  () => void downloadFile({ action: "downloadMap", format: "cube" }),
+);
 
 /** Why the maps are not the answer to the settings beside them, if they are not. */
 export function caveat(isBusy: boolean): string | undefined {
@@ -44,22 +50,29 @@ export function Results({ isBusy }: { isBusy: boolean }) {
   return (
     <>
       {last && (
-        <PeriodPicker
-          periods={last.periods}
-          period={(preview.value ?? last).period}
-          onPick={(period) => void showPeriod(period)}
-        />
+        <div class="periods-and-cube">
+          <PeriodPicker
+            periods={last.periods}
+            period={(preview.value ?? last).period}
+            onPick={(period) => void showPeriod(period)}
+          />
+          <cube.Toggle view={last} />
+        </div>
       )}
       {warnings.map((warning) => (
         <Notice kind="warning">{inWords(warning)}</Notice>
       ))}
-      <div class="survey-maps">
-        <FigureGrid
-          panels={(preview.value ?? last)?.panels ?? []}
-          awaited={awaited}
-          actionsFor={(panel) => lookOnClick("maps", preview.value ? undefined : last?.period, panel)}
-        />
-      </div>
+      {last && !preview.value && cube.replaces(last) ? (
+        <cube.Figures view={last} />
+      ) : (
+        <div class="survey-maps">
+          <FigureGrid
+            panels={(preview.value ?? last)?.panels ?? []}
+            awaited={awaited}
+            actionsFor={(panel) => lookOnClick("maps", preview.value ? undefined : last?.period, panel)}
+          />
+        </div>
+      )}
       {last && last.losses.length > 0 && <Losses losses={last.losses} />}
     </>
   );

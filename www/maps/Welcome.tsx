@@ -3,7 +3,7 @@ import { Icon } from "../ui/Icon";
 import { Notice } from "../ui/Notice";
 import { addFiles, tryExample } from "./intake";
 import { downloadFile } from "./running";
-import { expectedFiles } from "./state";
+import { expectedFiles, tab } from "./state";
 
 const ACCEPTED = [
   ["Correlations", "SAC, SEG-Y, SU, NoisePy, MSNoise, or Yao's text"],
@@ -38,6 +38,9 @@ export function Welcome() {
           </label>
           <button class="button" onClick={() => void tryExample()}>
             Try an example
+          </button>
+          <button class="button" onClick={() => (tab.value = "lapse")}>
+            Compare two surveys
           </button>
         </div>
         <dl>

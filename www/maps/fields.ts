@@ -6,7 +6,7 @@ import type { Review } from "./state";
 
 const ENCODINGS = ["utf-8", "windows-1250", "windows-1251", "windows-1252", "gbk", "big5", "shift_jis", "euc-kr"];
 
-function list(title: string, help: string, values: string[]): EnumField {
+export function list(title: string, help: string, values: string[]): EnumField {
   const options = values.map((value) => ({ value, title: value, help: "" }));
   return { kind: "enum", title, help, optional: true, default: null, options };
 }

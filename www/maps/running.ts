@@ -122,14 +122,17 @@ export async function run(): Promise<void> {
 /** Runs again at once if there are maps and it will not take long. */
 export function change(part: Survey): void {
   const before = state.survey.value;
-  state.survey.value = { ...before, ...part };
+  // Curves that were picked on one component do not steer another's filter.
+  const isUnguided = part.import && before.modes && part.import.component !== before.import?.component;
+  state.survey.value = { ...before, ...(isUnguided && { modes: { ...before.modes, guides: [] } }), ...part };
   void autosave();
   if (part.import) {
     state.review.value = undefined;
     void showImport();
   }
   const isMappingOnly = part.exclusions ?? (part.map && part.map.keep_faulty === before.map?.keep_faulty);
-  const isWatching = !part.import || state.tab.value !== "import";
+  const isElsewhere = state.tab.value === "dispersion" || state.tab.value === "lapse";
+  const isWatching = !isElsewhere && (!part.import || state.tab.value !== "import");
   if (state.finished.value && isWatching && (isMappingOnly || measuringTook < PATIENCE_MS)) void run();
 }
 

@@ -17,7 +17,7 @@ export interface Result {
   project?: Project;
 }
 
-export const tab = signal<"import" | "maps" | "quality">("import");
+export const tab = signal<"import" | "maps" | "quality" | "dispersion" | "lapse">("import");
 export const files = signal<NamedFile[]>([]);
 export const isExample = signal(false);
 /** What is absent has its default. */

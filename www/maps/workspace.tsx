@@ -10,8 +10,13 @@ import { Notice } from "../ui/Notice";
 import { Stats } from "../ui/Stats";
 import { storage } from "./autosave";
 import { Controls } from "./Controls";
+import { Dispersion } from "./dispersion/Dispersion";
+import { DispersionActions } from "./dispersion/Rail";
+import { openDispersionRecipe, picked } from "./dispersion/state";
 import { ImportReview } from "./ImportReview";
 import { addFiles, openMapsRecipe } from "./intake";
+import { compared, openTimeLapseRecipe } from "./lapse/state";
+import { TimeLapse, TimeLapseActions } from "./lapse/TimeLapse";
 import { Quality } from "./Quality";
 import { Results } from "./Results";
 import { downloadFile, downloadProject, run, showTab } from "./running";
@@ -19,6 +24,8 @@ import { finished, hasData, isExample, isMeasured, review, runs, tab } from "./s
 import { Welcome } from "./Welcome";
 
 function Actions() {
+  if (tab.value === "dispersion" && hasData.value) return <DispersionActions />;
+  if (tab.value === "lapse") return <TimeLapseActions />;
   const isRunning = runs.value > 0;
   const start = () => {
     if (focusInvalidSetting()) return;
@@ -86,6 +93,8 @@ function Tabs() {
     ["import", "Import", true, skipped > 0 && `${skipped.toLocaleString("en")} skipped`],
     ["maps", "Velocity", true, false],
     ["quality", "Quality", isMeasured.value, false],
+    ["dispersion", "Dispersion", hasData.value && review.value?.report.correlations !== 0, false],
+    ["lapse", "Time lapse", true, false],
   ] as const;
   return (
     <div class="tabs" role="tablist" aria-label="Steps">
@@ -100,7 +109,8 @@ function Tabs() {
 
 function Survey() {
   const isBusy = useComputed(() => engine.status.value.state === "running").value;
-  const stats = tab.value === "import" ? importStats() : (finished.value?.view.stats ?? []);
+  const shown = tab.value === "dispersion" ? picked : tab.value === "lapse" ? compared : finished;
+  const stats = tab.value === "import" ? importStats() : (shown.value?.view.stats ?? []);
   return (
     <>
       <div class="headline steps">
@@ -112,7 +122,7 @@ function Survey() {
           The browser cannot keep this work ({storage.value.cause}), so a reload would lose it. Use Save project.
         </Notice>
       )}
-      {isExample.value && tab.value !== "quality" && (
+      {isExample.value && (tab.value === "import" || tab.value === "maps") && (
         <Notice kind="note">
           An invented survey: noisy correlations through a checkerboard of ±8% with 2 km squares, which averages 700 m/s
           at 1 s.{" "}
@@ -124,6 +134,8 @@ function Survey() {
       {tab.value === "import" && <ImportReview />}
       {tab.value === "maps" && <Results isBusy={isBusy} />}
       {tab.value === "quality" && <Quality isBusy={isBusy} />}
+      {tab.value === "dispersion" && <Dispersion isBusy={isBusy} />}
+      {tab.value === "lapse" && <TimeLapse isBusy={isBusy} />}
     </>
   );
 }
@@ -132,7 +144,7 @@ export const maps: Workspace = {
   title: "Maps",
   View: () => (
     <Bench controls={<Controls />} actions={<Actions />}>
-      {hasData.value ? <Survey /> : <Welcome />}
+      {hasData.value || tab.value === "lapse" ? <Survey /> : <Welcome />}
     </Bench>
   ),
   takeFiles(files, isSorted) {
@@ -141,6 +153,8 @@ export const maps: Workspace = {
   },
   takeJob(job) {
     if ("maps" in job) void openMapsRecipe(job.maps);
-    return "maps" in job;
+    if ("dispersion" in job) openDispersionRecipe(job.dispersion);
+    if ("time_lapse" in job) openTimeLapseRecipe(job.time_lapse);
+    return "maps" in job || "dispersion" in job || "time_lapse" in job;
   },
 };

@@ -191,7 +191,7 @@ impl Findings {
         // A file of one pair that gives nothing is named. Bad traces among many pairs are only counted.
         let is_one_pair = first_slot == 0
             && traces.iter().all(|trace| (&trace.source, &trace.receiver) == (&traces[0].source, &traces[0].receiver));
-        let folder = if is_one_pair { path.rsplit_once('/').map_or("", |(folder, _)| folder) } else { path };
+        let folder = if is_one_pair { path.rsplit_once('/').map_or(".", |(folder, _)| folder) } else { path };
         if self.keeps_repeats && self.folders.last().is_none_or(|(_, last)| last != folder) {
             self.folders.push((file, folder.into()));
         }

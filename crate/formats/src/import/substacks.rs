@@ -41,9 +41,10 @@ impl Substacks {
         let (mut names, mut passed_over, mut entries) = (Vec::new(), Vec::new(), Vec::<Vec<Entry>>::new());
         let mut pairs = HashSet::new();
         for (&folder, own) in &folders {
-            let inside = format!("{folder}/");
+            let inside = if folder == "." { String::new() } else { format!("{folder}/") };
             let mut below = folders.range(inside.as_str()..).take_while(|(other, _)| other.starts_with(&inside));
-            let is_above = below.any(|(_, theirs)| theirs.iter().any(|entry| entry.pair == own[0].pair));
+            let is_above =
+                below.any(|(&other, theirs)| other != folder && theirs.iter().any(|entry| entry.pair == own[0].pair));
             if is_above || has_named && !folder.split('/').any(is_named) {
                 passed_over.push(folder.to_owned());
                 continue;

@@ -24,6 +24,8 @@ pub struct DispersionView {
     pub component: String,
     /// Those that the files hold.
     pub components: Vec<String>,
+    /// The length that the F-K spectrum counts its cycles over.
+    pub distance_unit_m: f64,
     /// Name, x and y (m).
     pub stations: Vec<(String, f64, f64)>,
 }
@@ -58,6 +60,7 @@ impl Curves {
             guides: self.curves.iter().filter(|curve| curve.picks.len() > 1).map(Curve::guide).collect(),
             component: report.component.clone().unwrap_or_default(),
             components: report.components.iter().map(|component| component.name.clone()).collect(),
+            distance_unit_m: self.unit().1,
             stations: placed.map(|(station, at)| (stations.name(station).into(), at.x, at.y)).collect(),
         }
     }

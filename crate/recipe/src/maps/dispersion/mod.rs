@@ -103,15 +103,16 @@ impl Recorded<'_> {
         let catalog = &scan(self.inputs, self.station_table, &settings, &Share::step(monitor, 1, 4))?;
         let (is_alike, nothing) = (catalog.stations == self.catalog.stations, Excluded::default());
         let (excluded, patch) = if is_alike { (excluded, patch) } else { (&nothing, None) };
-        let curves = Self { catalog, ..*self }.binned(excluded, patch, &Share::step(monitor, 2, 4)).and_then(|other| {
-            Dispersion::of(
-                &other,
-                Component::Vertical,
-                &DispersionSettings::default(),
-                &[],
-                &Share::step(monitor, 3, 4),
-            )
-        });
+        let curves =
+            Recorded { catalog, ..*self }.binned(excluded, patch, &Share::step(monitor, 2, 4)).and_then(|other| {
+                Dispersion::of(
+                    &other,
+                    Component::Vertical,
+                    &DispersionSettings::default(),
+                    &[],
+                    &Share::step(monitor, 3, 4),
+                )
+            });
         match curves {
             Err(Error::Cancelled) => Err(Error::Cancelled),
             // They are only a check, and the picking warns when it lacks one.

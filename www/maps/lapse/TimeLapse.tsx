@@ -1,0 +1,124 @@
+import { FigureGrid } from "../../figure/FigureGrid";
+import { dropped, picked } from "../../frame/files";
+import { focusInvalidSetting } from "../../setting/SettingField";
+import { inWords } from "../../setting/words";
+import { formatCount } from "../../ui/format";
+import { Icon } from "../../ui/Icon";
+import { Notice } from "../../ui/Notice";
+import { PeriodPicker } from "../../ui/PeriodPicker";
+import { survey } from "../state";
+import { addTo, awaited, compare, compared, saveResult, setFiles, sets, type Epoch } from "./state";
+
+const MOST_NAMED = 4;
+
+function summary(paths: string[]): string {
+  const names = [...new Set(paths.map((path) => path.split("/")[0]))];
+  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "";
+  return `${formatCount(paths.length, "file")}: ${names.slice(0, MOST_NAMED).join(", ")}${more}`;
+}
+
+function FileSet({ epoch, title }: { epoch: Epoch; title: string }) {
+  const [files, expected] = [sets.value[epoch], awaited.value?.[epoch] ?? []];
+  const onChange = ({ currentTarget: input }: { currentTarget: HTMLInputElement }) => {
+    addTo(epoch, picked(input.files).files);
+    input.value = "";
+  };
+  // The page as a whole would take a drop for the survey, so drags stop here.
+  const hold = (event: DragEvent) => {
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  const onDrop = (event: DragEvent) => {
+    hold(event);
+    if (event.dataTransfer) void dropped(event.dataTransfer).then((arrival) => addTo(epoch, arrival.files));
+  };
+  const wanted = expected.length > 0 ? `The recipe has ${summary(expected.map(({ name }) => name))}` : "No files yet.";
+  return (
+    <section class="card" aria-label={title} onDragEnter={hold} onDragOver={hold} onDragLeave={hold} onDrop={onDrop}>
+      <h2>{title}</h2>
+      <p class="aside">{files.length > 0 ? summary(files.map(({ path }) => path)) : wanted}</p>
+      <label class="button">
+        Files
+        <input class="unseen" type="file" multiple aria-label={`Files ${epoch}`} onChange={onChange} />
+      </label>
+      <label class="button">
+        Folder
+        <input
+          class="unseen"
+          type="file"
+          {...{ webkitdirectory: true }}
+          aria-label={`Folder ${epoch}`}
+          onChange={onChange}
+        />
+      </label>
+      <button
+        class="tool"
+        disabled={files.length === 0}
+        aria-label={`Clear ${epoch}`}
+        onClick={() => setFiles(epoch, [])}
+      >
+        Clear
+      </button>
+    </section>
+  );
+}
+
+export function TimeLapse({ isBusy }: { isBusy: boolean }) {
+  const last = compared.value;
+  const isStale = last && !isBusy && last.survey !== survey.value;
+  return (
+    <>
+      <div class="epochs">
+        <FileSet epoch="before" title="Before" />
+        <FileSet epoch="after" title="After" />
+      </div>
+      {!last && (
+        <Notice kind="note">
+          Give each set its map CSV files, or a folder or archive with a folder of correlations for each sub-stack, and
+          press Run. Two or more in each set give p-values. Sub-stacks are all mapped with this page's settings.
+        </Notice>
+      )}
+      {last && (
+        <PeriodPicker
+          periods={last.view.periods}
+          period={last.view.period}
+          onPick={(period) => void compare(last.survey, period)}
+        />
+      )}
+      {isStale && <Notice kind="warning">These results are from earlier settings. Press Run.</Notice>}
+      {last?.view.warnings.map((warning) => (
+        <Notice kind="warning">{inWords(warning)}</Notice>
+      ))}
+      <FigureGrid panels={last?.view.panels ?? []} awaited={["Mean change", "Significant change", "Welch's test"]} />
+    </>
+  );
+}
+
+export function TimeLapseActions() {
+  const isReady = sets.value.before.length > 0 && sets.value.after.length > 0;
+  const isMissing = !compared.value;
+  return (
+    <>
+      <button
+        class="button primary"
+        disabled={!isReady}
+        onClick={() => focusInvalidSetting() || void compare(survey.value)}
+      >
+        <Icon name="run" />
+        Run
+      </button>
+      <button class="button" disabled={isMissing} onClick={() => void saveResult("table")}>
+        <Icon name="download" />
+        Download change (CSV)
+      </button>
+      <div>
+        <button class="tool" disabled={isMissing} onClick={() => void saveResult("recipe")}>
+          Recipe
+        </button>
+        <button class="tool" disabled={isMissing} onClick={() => void saveResult("report")}>
+          Report (HTML)
+        </button>
+      </div>
+    </>
+  );
+}
