@@ -3,7 +3,7 @@
 use crate::statistics::mean;
 use crate::survey::{Frame, Grid, Point};
 
-/// A position this near to a cell's centre, in cells, is on it.
+/// Two grids whose centres are all this near, in cells, are the same.
 const ON_CENTRE: f64 = 0.01;
 
 /// Cells that either set leaves unresolved hold NaN.
@@ -85,30 +85,38 @@ fn welch(first: &Sample, second: &Sample) -> f64 {
     }
     let freedom = (a + b).powi(2) / (a * a / (first.count - 1.0) + b * b / (second.count - 1.0));
     let t_squared = (second.mean - first.mean).powi(2) / (a + b);
-    puruspe::betai(0.5 * freedom, 0.5, freedom / (freedom + t_squared))
+    // Each form of the incomplete beta function converges on its own side.
+    if t_squared > 1.0 {
+        puruspe::betai(0.5 * freedom, 0.5, freedom / (freedom + t_squared))
+    } else {
+        1.0 - puruspe::betai(0.5, 0.5 * freedom, t_squared / (freedom + t_squared))
+    }
 }
 
-/// `values` at the cells of another grid, and whether any had to be interpolated.
+/// `values` at the cells of another grid, and whether they had to be interpolated.
 ///
-/// A cell that falls between centres is interpolated bilinearly, and is NaN unless all of those have a value.
+/// That is done bilinearly, and gives NaN unless all the centres around a cell have a value.
 pub fn regridded(values: &[f32], from: (&Grid, &Frame), to: (&Grid, &Frame)) -> (Vec<f32>, bool) {
-    let (grid, mut is_interpolated) = (from.0, false);
-    let value = |centre: Point| {
-        let Some(place) = to.1.point_in(from.1, centre) else { return f32::NAN };
-        let offset = (place - grid.origin) * (1.0 / grid.step);
-        let sides = |position: f64| {
-            let position = if (position - position.round()).abs() < ON_CENTRE { position.round() } else { position };
-            let (below, share) = (position.floor(), position - position.floor());
-            [(below, 1.0 - share), (below + 1.0, share)].into_iter().filter(|&(_, share)| share > 0.0)
-        };
-        let (mut sum, mut corners) = (0.0, 0);
-        for ((column, east), (row, north)) in sides(offset.x).flat_map(|x| sides(offset.y).map(move |y| (x, y))) {
-            let is_inside = (0.0..grid.columns as f64).contains(&column) && (0.0..grid.rows as f64).contains(&row);
-            let corner = if is_inside { values[row as usize * grid.columns + column as usize] } else { f32::NAN };
-            (sum, corners) = (sum + east * north * f64::from(corner), corners + 1);
-        }
-        is_interpolated |= corners > 1 && sum.is_finite();
-        if corners == 0 { f32::NAN } else { sum as f32 }
+    let grid = from.0;
+    let offset = |centre: Point| Some((to.1.point_in(from.1, centre)? - grid.origin) * (1.0 / grid.step));
+    let offsets: Vec<Option<Point>> = to.0.centres().map(offset).collect();
+    let nearest = |offset: Point| Point::new(offset.x.round(), offset.y.round());
+    let is_aligned = offsets.iter().flatten().all(|&offset| offset.distance(nearest(offset)) < ON_CENTRE);
+    let sides = |position: f64| {
+        let (below, share) = (position.floor(), position - position.floor());
+        [(below, 1.0 - share), (below + 1.0, share)].into_iter().filter(|&(_, share)| share != 0.0)
     };
-    (to.0.centres().map(value).collect(), is_interpolated)
+    let corner = |((column, east), (row, north)): ((f64, f64), (f64, f64))| {
+        let is_inside = (0.0..grid.columns as f64).contains(&column) && (0.0..grid.rows as f64).contains(&row);
+        if is_inside {
+            east * north * f64::from(values[row as usize * grid.columns + column as usize])
+        } else {
+            f64::NAN
+        }
+    };
+    let value = |offset: Point| {
+        let Point { x, y } = if is_aligned { nearest(offset) } else { offset };
+        sides(x).flat_map(|column| sides(y).map(move |row| (column, row))).map(corner).sum::<f64>() as f32
+    };
+    (offsets.iter().map(|offset| offset.map_or(f32::NAN, value)).collect(), !is_aligned)
 }

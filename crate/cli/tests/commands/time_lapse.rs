@@ -114,7 +114,7 @@ fn sub_stacks_are_mapped_alike_and_their_whole_stack_is_left_out() {
 fn the_experiment_finds_a_change_of_one_percent_and_none_where_there_is_none() {
     let folder = TempDir::new().unwrap();
     let number = |change: u32, label: &str| {
-        let array = "--layout regular --aperture 3000 --spacing 250 --sources 30 --grid 125";
+        let array = "--layout regular --aperture 3000 --spacing 250 --sources 30 --grid 125 --smoothing 400";
         let call = format!("synth constant --study timelapse --change {change} --repeats 4 {array} --out map.csv");
         let said = phasefront(&folder, &call).unwrap();
         println!("{said}");

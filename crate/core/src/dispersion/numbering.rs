@@ -154,12 +154,14 @@ fn with_crosstalk(ridge: &Ridge, all: &[Ridge]) -> Ridge {
 /// Without the ends that lie on the flanks of the spectrum.
 fn trimmed(mut ridge: Ridge) -> Ridge {
     for _ in 0..2 {
-        let is_flank = |end: &[(usize, Fit)]| {
-            let (inner, outer) = (&end[0], &end[end.len() - 1]);
-            let fall = libm::log(inner.1.amplitude.norm() / outer.1.amplitude.norm());
-            fall > STEEPEST_FLANK.min(0.2 * outer.1.spread.powi(2)) * FREQUENCY_STEP * inner.0.abs_diff(outer.0) as f64
+        let is_flank = |ridge: &[(usize, Fit)]| {
+            let (column, outer) = ridge[ridge.len() - 1];
+            let steepest = STEEPEST_FLANK.min(0.2 * outer.spread.powi(2)) * FREQUENCY_STEP;
+            ridge[..ridge.len() - 2].iter().any(|(other, inner)| {
+                libm::log(inner.amplitude.norm() / outer.amplitude.norm()) > steepest * other.abs_diff(column) as f64
+            })
         };
-        while ridge.len() > MIN_POINTS && is_flank(&ridge[ridge.len() - 3..]) {
+        while ridge.len() > MIN_POINTS && is_flank(&ridge) {
             ridge.pop();
         }
         ridge.reverse();

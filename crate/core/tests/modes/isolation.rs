@@ -115,5 +115,5 @@ fn near_trace_stacking_maps_a_weak_love_wave() {
     };
     let (alone, stacked, misled) = (score(1.0, 0.0), score(1.0, radius), score(1.05, radius));
     assert!(stacked[0] < 0.02 && misled[0] < 0.02 && stacked[1] > 0.9);
-    assert!(stacked[0] < alone[0] && stacked[2] > 1.2 * alone[2]);
+    assert!(stacked[0] < 0.7 * alone[0] && stacked[2] > alone[2]);
 }

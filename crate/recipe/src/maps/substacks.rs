@@ -10,67 +10,80 @@ use phasefront_core::job::Share;
 use phasefront_core::tomography::MapSettings;
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::{Input, MapFile, Substacks};
+use std::cell::Cell;
 
-/// Maps sub-stacks one after another. What is left automatic is decided by the first, and holds for the rest: a
-/// different smoothing or grid would pass for a change in the ground.
+/// The settings that every map of one period is made with, from a first map of each set. A different smoothing would
+/// pass for a change in the ground, so all take the lesser: the greater could hide a change that only one set has.
+pub fn shared_settings(firsts: [MapInput; 2], monitor: &dyn Monitor) -> Result<MapSettings> {
+    let mut chosen = Vec::new();
+    for (set, input) in firsts.into_iter().enumerate() {
+        let mapping = input.map(&Share::step(monitor, set, 2), &|_| ())?;
+        chosen.push(pinned(&mapping.input.settings, &mapping.reports[0].choices)?);
+    }
+    let smoothing = |set: usize| chosen[set].smoothing.unwrap_or(f64::INFINITY);
+    Ok(chosen[usize::from(smoothing(1) < smoothing(0))].clone())
+}
+
+/// One set's files, and what a scan found in them.
+pub type Set<'a> = (&'a [Box<dyn Input>], &'a Substacks);
+
+/// What is left automatic in the measuring is decided by the first sub-stack, and holds for the rest.
 pub struct SubstackMapper<'a> {
     survey: Survey,
     station_table: Option<&'a dyn Input>,
-    /// For each period, once the first sub-stack is mapped.
-    settings: Vec<MapSettings>,
     pub warnings: Vec<String>,
 }
 
 impl<'a> SubstackMapper<'a> {
     pub fn new(survey: &Survey, station_table: Option<&'a dyn Input>) -> Result<Self> {
         check(&survey.map)?;
-        Ok(Self { survey: survey.clone(), station_table, settings: Vec::new(), warnings: Vec::new() })
+        Ok(Self { survey: survey.clone(), station_table, warnings: Vec::new() })
     }
 
-    /// `inputs` are those that `set` was scanned from.
-    pub fn map(&mut self, inputs: &[Box<dyn Input>], set: &Substacks, monitor: &dyn Monitor) -> Result<Vec<MapFile>> {
-        let mut files = Vec::new();
-        for (index, name) in set.names.iter().enumerate() {
-            let file = self.map_one(inputs, set, index, &Share::step(monitor, index, set.names.len()));
-            files.push(file.map_err(|error| match error {
-                Error::Invalid(cause) => Error::invalid(format!("{name}: {cause}")),
-                cancelled => cancelled,
-            })?);
+    /// Each set has a sub-stack.
+    pub fn map(&mut self, sets: [Set; 2], monitor: &dyn Monitor) -> Result<[Vec<MapFile>; 2]> {
+        let (steps, done) = (2 * sets.iter().map(|set| set.1.names.len()).sum::<usize>() + 1, Cell::new(0));
+        let step = || Share::step(monitor, done.replace(done.get() + 1), steps);
+        let first = self.pick(sets[0], 0, &step())?;
+        self.pin_measuring(&first.0, first.1.site.grid.step);
+        let firsts = [first, self.pick(sets[1], 0, &step())?];
+        let (periods, deciding) = (firsts[0].1.picks.len(), step());
+        let decide = |period| {
+            let inputs = firsts.each_ref().map(|(_, input)| at_period(input, period, &self.survey.map));
+            shared_settings(inputs, &Share::step(&deciding, period, periods))
+        };
+        let settings = (0..periods).map(decide).collect::<Result<Vec<_>>>()?;
+        let mut files = [Vec::new(), Vec::new()];
+        for ((set, first), files) in sets.into_iter().zip(firsts).zip(&mut files) {
+            let mut first = Some(first);
+            for (index, name) in set.1.names.iter().enumerate() {
+                let (picked, input) = first.take().map_or_else(|| self.pick(set, index, &step()), Ok)?;
+                let (mut maps, mut warnings, share) = (Vec::new(), picked.warnings.clone(), step());
+                for (period, settings) in settings.iter().enumerate() {
+                    let mut mapping =
+                        at_period(&input, period, settings).map(&Share::step(&share, period, periods), &|_| ())?;
+                    warnings.extend(mapping.warnings(0));
+                    picked.name(&mut mapping.maps[0]);
+                    maps.append(&mut mapping.maps);
+                }
+                self.warnings.extend(warnings.iter().map(|warning| format!("{name}: {warning}")));
+                files.push(MapFile { name: name.clone(), frame: *picked.stations.frame(), maps });
+            }
         }
         Ok(files)
     }
 
-    fn map_one(
-        &mut self,
-        inputs: &[Box<dyn Input>],
-        set: &Substacks,
-        index: usize,
-        monitor: &dyn Monitor,
-    ) -> Result<MapFile> {
-        let (name, catalog) = (set.names[index].clone(), &set.catalog(index, inputs, &Share::new(monitor, 0.0, 0.05))?);
-        let recorded = Recorded { inputs, station_table: self.station_table, catalog };
-        let memory = MemoryNeed::of(catalog, &[], DEFAULT_MEMORY_LIMIT);
-        let picked = Picked::measure(PickKey::of(&self.survey)?, recorded, memory, &Share::new(monitor, 0.05, 0.6))?;
-        self.warnings.extend(picked.warnings.iter().map(|warning| format!("{name}: {warning}")));
-        let whole = picked.map_input(&self.survey)?;
-        let is_first = self.settings.is_empty();
-        if is_first {
-            self.pin_measuring(&picked, whole.site.grid.step);
-        }
-        let mut maps = Vec::new();
-        for (period, picks) in whole.picks.iter().enumerate() {
-            let settings = self.settings.get(period).unwrap_or(&self.survey.map).clone();
-            let input = MapInput { picks: vec![picks.clone()], settings, ..whole.clone() };
-            let share = Share::new(monitor, 0.6, 1.0);
-            let mut mapping = input.map(&Share::step(&share, period, whole.picks.len()), &|_| ())?;
-            if is_first {
-                self.settings.push(pinned(&self.survey.map, &mapping.reports[0].choices)?);
-            }
-            self.warnings.extend(mapping.warnings(0).iter().map(|warning| format!("{name}: {warning}")));
-            picked.name(&mut mapping.maps[0]);
-            maps.append(&mut mapping.maps);
-        }
-        Ok(MapFile { name, frame: *catalog.stations.frame(), maps })
+    fn pick(&self, (inputs, set): Set, index: usize, monitor: &dyn Monitor) -> Result<(Picked, MapInput)> {
+        let picked = set.catalog(index, inputs, &Share::new(monitor, 0.0, 0.1)).and_then(|catalog| {
+            let recorded = Recorded { inputs, station_table: self.station_table, catalog: &catalog };
+            let memory = MemoryNeed::of(&catalog, &[], DEFAULT_MEMORY_LIMIT);
+            let picked = Picked::measure(PickKey::of(&self.survey)?, recorded, memory, &Share::new(monitor, 0.1, 1.0))?;
+            picked.map_input(&self.survey).map(|input| (picked, input))
+        });
+        picked.map_err(|error| match error {
+            Error::Invalid(cause) => Error::invalid(format!("{}: {cause}", set.names[index])),
+            cancelled => cancelled,
+        })
     }
 
     fn pin_measuring(&mut self, picked: &Picked, step: f64) {
@@ -84,4 +97,8 @@ impl<'a> SubstackMapper<'a> {
             (modes.guides, modes.stack_radius) = (isolation.guides.clone(), chosen("stack_radius"));
         }
     }
+}
+
+fn at_period(input: &MapInput, period: usize, settings: &MapSettings) -> MapInput {
+    MapInput { picks: vec![input.picks[period].clone()], settings: settings.clone(), ..input.clone() }
 }

@@ -80,11 +80,8 @@ impl Comparison {
         scanned[1].whole.stations =
             scanned[1].whole.stations.in_frame(first.frame()).ok_or_else(alignment::two_frames)?;
         let mut mapper = SubstackMapper::new(survey, station_table)?;
-        let middle =
-            0.1 + 0.9 * scanned[0].names.len() as f64 / (scanned[0].names.len() + scanned[1].names.len()) as f64;
-        let before = mapper.map(sets[0], &scanned[0], &Share::new(monitor, 0.1, middle))?;
-        let after = mapper.map(sets[1], &scanned[1], &Share::new(monitor, middle, 1.0))?;
-        let mut comparison = Self { stations: Some(first), ..alignment::compare(&[before, after], &[])? };
+        let maps = mapper.map([0, 1].map(|set| (sets[set], &scanned[set])), &Share::new(monitor, 0.1, 1.0))?;
+        let mut comparison = Self { stations: Some(first), ..alignment::compare(&maps, &[])? };
         comparison.warnings.extend(scanned.iter().flat_map(doubts));
         let more = mapper.warnings.split_off(MOST_WARNINGS.min(mapper.warnings.len())).len();
         comparison.warnings.extend(mapper.warnings);

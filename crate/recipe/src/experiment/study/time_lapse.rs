@@ -3,7 +3,8 @@
 use crate::experiment::board::{difference, known};
 use crate::experiment::simulation::Setup;
 use crate::experiment::trial::{Finding, Trial};
-use crate::experiment::{Experiment, pinned, two_figures};
+use crate::experiment::{Experiment, two_figures};
+use crate::maps::substacks::shared_settings;
 use crate::time_lapse::PeriodChange;
 use crate::time_lapse::figures::{LEVEL, Sheet};
 use crate::{Stat, View};
@@ -14,6 +15,7 @@ use phasefront_core::survey::{PeriodPicks, Pick};
 use phasefront_core::synthetic::SimulationSettings;
 use phasefront_core::time_lapse::Change;
 use phasefront_core::{Monitor, Result};
+use std::cell::Cell;
 use std::sync::Arc;
 
 const CHANGE_PERCENT: f64 = 1.0;
@@ -41,22 +43,21 @@ pub fn run(trial: &Trial, monitor: &dyn Monitor) -> Result<Finding> {
         (setup.whole.bounds().centre(), WIDTH * setup.site.spacing * (setup.whole.len() as f64).sqrt());
     let models = [0.0, percent / 100.0].map(|fraction| setup.model.changed(centre, width, fraction));
 
-    let steps = 2 * repeats + 4;
-    let mapped = trial.recover(&Share::step(monitor, 0, steps))?;
-    let (mut sets, mut settings) = ([Vec::new(), Vec::new()], trial.settings().clone());
-    for (set, model) in models.iter().enumerate() {
-        let first = 2 + set * (repeats + 1);
-        let exact = setup.simulate(model, trial.index, &setup.sources, &Share::step(monitor, first, steps))?;
-        for repeat in 0..repeats {
-            let stream = (trial.index << 16 | set << 8 | repeat) as u64;
-            let picks = with_noise(&exact, &noise, Random::new(experiment.seed.into(), !stream));
-            let share = Share::step(monitor, first + 1 + repeat, steps);
-            // The first survey decides the smoothing for all.
-            let mut mapping = setup.map_input(vec![picks], settings).map(&share, &|_| ())?;
-            settings = pinned(&mapping.input.settings, &mapping.reports[0].choices)?;
-            sets[set].push(mapping.maps.remove(0).velocity);
-        }
-    }
+    let (steps, done) = (2 * repeats + 4, Cell::new(0));
+    let step = || Share::step(monitor, done.replace(done.get() + 1), steps);
+    let mapped = trial.recover(&step())?;
+    let simulate = |set: usize| setup.simulate(&models[set], trial.index, &setup.sources, &step());
+    let exact = [simulate(0)?, simulate(1)?];
+    let survey = |set: usize, repeat: usize| {
+        let stream = (trial.index << 16 | set << 8 | repeat) as u64;
+        with_noise(&exact[set], &noise, Random::new(experiment.seed.into(), !stream))
+    };
+    let firsts = [0, 1].map(|set| setup.map_input(vec![survey(set, 0)], trial.settings().clone()));
+    let settings = shared_settings(firsts, &step())?;
+    let maps = |set: usize| -> Result<Vec<Vec<f32>>> {
+        (0..repeats).map(|repeat| Ok(trial.remap(survey(set, repeat), &settings, &step())?.velocity)).collect()
+    };
+    let sets = [maps(0)?, maps(1)?];
     let change = Change::between(&sets[0], &sets[1]);
     let truth = difference(&models[1].field(&board.grid), &board.truth);
     let shown = PeriodChange { period: trial.period(), grid: board.grid, counts: [repeats; 2], change };
