@@ -86,7 +86,7 @@ function ChosenPeriods() {
 }
 
 export function Controls() {
-  const choices = finished.value?.view.choices;
+  const choices = tab.value === "lapse" ? undefined : finished.value?.view.choices;
   const stage = <Name extends "general" | "import" | "measure" | "modes" | "map">(name: Name) => {
     type Values = NonNullable<(typeof survey.value)[Name]>;
     const values = (survey.value[name] ?? {}) as Values;
@@ -108,7 +108,7 @@ export function Controls() {
       {tab.value !== "lapse" && <Data />}
       <Section title="Maps" open>
         <Settings fields={GeneralSettingsFields} only={["periods"]} {...stage("general")} />
-        <ChosenPeriods />
+        {tab.value !== "lapse" && <ChosenPeriods />}
         <Settings fields={MapSettingsFields} only={["method", "grid"]} {...stage("map")} />
       </Section>
       <ExclusionList />

@@ -68,6 +68,9 @@ export function Dispersion({ isBusy }: { isBusy: boolean }) {
     <>
       <Tools />
       {!view && !isBusy && <Notice kind="warning">There are no curves for these settings. Press Run.</Notice>}
+      {view?.warnings.map((warning) => (
+        <Notice kind="warning">{inWords(warning)}</Notice>
+      ))}
       <div class="dispersion">
         <FigureGrid
           panels={view?.panels ?? []}
@@ -75,10 +78,6 @@ export function Dispersion({ isBusy }: { isBusy: boolean }) {
           actionsFor={actionsFor}
         />
       </div>
-      {/* Below the figures, so that a correction does not move the image under the pointer. */}
-      {view?.warnings.map((warning) => (
-        <Notice kind="warning">{inWords(warning)}</Notice>
-      ))}
     </>
   );
 }

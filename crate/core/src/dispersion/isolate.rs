@@ -78,7 +78,7 @@ impl Isolator {
         let (band, spacing) = (wanted.band(), spacing(stations));
         let slowest = wanted.points.iter().map(|point| point[1]).fold(f64::INFINITY, f64::min);
         let useful = stations.bounds().size().length() * SLOPES.1 / slowest + 35.0 * band.longest;
-        folding.count = folding.count.min((useful / folding.interval) as usize + 2);
+        folding.count = folding.count.min((useful / folding.interval + 2.0) as usize);
         let padded = fast_length(folding.count + folding.count / 2);
         let duration = padded as f64 * folding.interval;
         let first_bin = ((duration / (FLANK * band.longest)).ceil() as usize).clamp(1, padded / 2 - 1);

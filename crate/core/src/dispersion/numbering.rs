@@ -136,14 +136,15 @@ fn distinct(ridges: Vec<Ridge>, spectra: &Spectra) -> Vec<Ridge> {
     kept
 }
 
-/// A neighbouring ridge that is lost at long periods may only have merged with this one. Its pull joins the error.
+/// The pull of each neighbouring ridge joins the error. One that is lost at long periods may only have merged with it.
 fn with_crosstalk(ridge: &Ridge, all: &[Ridge]) -> Ridge {
     let mut widened = ridge.clone();
-    for (last, neighbour) in all.iter().map(|other| other[0]) {
-        let Some(own) = at(ridge, last) else { continue };
-        let gap = (libm::exp(neighbour.log_wavenumber - own.log_wavenumber) - 1.0).abs();
-        let share = 0.5 * (neighbour.amplitude.norm() / own.amplitude.norm()).min(1.0);
-        for (_, fit) in widened.iter_mut().take_while(|point| point.0 < last) {
+    for other in all.iter().filter(|&other| !std::ptr::eq(other, ridge)) {
+        for (column, fit) in &mut widened {
+            let nearest = (*column).max(other[0].0);
+            let Some((own, neighbour)) = at(ridge, nearest).zip(at(other, nearest)) else { continue };
+            let gap = (libm::exp(neighbour.log_wavenumber - own.log_wavenumber) - 1.0).abs();
+            let share = 0.5 * (neighbour.amplitude.norm() / own.amplitude.norm()).min(1.0);
             // The slope of a Gaussian main lobe, over its curvature.
             fit.error = fit.error.hypot(share * gap * libm::exp(-0.5 * (gap * fit.spread).powi(2)));
         }
@@ -157,9 +158,9 @@ fn trimmed(mut ridge: Ridge) -> Ridge {
         let is_flank = |ridge: &[(usize, Fit)]| {
             let (column, outer) = ridge[ridge.len() - 1];
             let steepest = STEEPEST_FLANK.min(0.2 * outer.spread.powi(2)) * FREQUENCY_STEP;
-            ridge[..ridge.len() - 2].iter().any(|(other, inner)| {
-                libm::log(inner.amplitude.norm() / outer.amplitude.norm()) > steepest * other.abs_diff(column) as f64
-            })
+            ridge[..ridge.len() - 2]
+                .iter()
+                .any(|(other, inner)| libm::log(inner.rms / outer.rms) > steepest * other.abs_diff(column) as f64)
         };
         while ridge.len() > MIN_POINTS && is_flank(&ridge) {
             ridge.pop();

@@ -19,7 +19,7 @@ impl Gather {
     /// Lag (s) against distance (m) up to these limits, within `band`. Each trace is scaled to its own peak.
     pub fn picture(&self, band: PassBand, farthest: f64, latest: f64) -> Picture {
         let (interval, width) = (self.folding.interval, farthest / GATHER_ROWS);
-        let count = self.folding.count.min((latest / interval) as usize + 2);
+        let count = self.folding.count.min((latest / interval + 2.0) as usize);
         let stride = count.div_ceil(MOST_SAMPLES);
         let x = (0..count).step_by(stride).map(|sample| sample as f64 * interval).collect();
         let (mut y, mut values, mut fourier) = (Vec::new(), Vec::new(), Fourier::default());

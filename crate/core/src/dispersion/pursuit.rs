@@ -138,7 +138,16 @@ pub fn refit(spectra: &Spectra, ridges: &mut [Ridge]) {
             let alone = |&(column, fit): &(usize, Fit)| {
                 let mut values = spectra.columns[column].clone();
                 for (_, other) in ridges.iter().enumerate().filter(|&(other, _)| other != index) {
-                    at(other, column).into_iter().for_each(|other| spectra.subtract(&mut values, other));
+                    let (first, start) = other[0];
+                    if let Some(other) = at(other, column) {
+                        spectra.subtract(&mut values, other);
+                    } else if let Some(own) = at(&ridges[index], first).filter(|_| column < first) {
+                        // A ridge that is lost at long periods is still there, and is taken to run parallel.
+                        let gap = start.log_wavenumber - own.log_wavenumber;
+                        if (libm::exp(gap) - 1.0).abs() * fit.spread > 0.5 * RESOLUTION {
+                            spectra.subtract_beside(&mut values, &fit, fit.log_wavenumber + gap);
+                        }
+                    }
                 }
                 (column, spectra.fit(&values, fit.log_wavenumber).unwrap_or(fit))
             };

@@ -49,6 +49,8 @@ pub struct Fit {
     pub log_wavenumber: f64,
     pub amplitude: Complex64,
     trend: Complex64,
+    /// Of the rows that were fitted, whatever they hold.
+    pub rms: f64,
     /// The weighted mean and standard deviation of wavenumber x distance (radians).
     middle: f64,
     pub spread: f64,
@@ -171,6 +173,7 @@ impl Spectra {
             log_wavenumber,
             amplitude,
             trend,
+            rms: (terms.iter().map(|term| term.0 * term.2.norm_sqr()).sum::<f64>() / total).sqrt(),
             middle,
             spread: variance.sqrt(),
             significance: amplitude.norm_sqr() / chance,
@@ -184,6 +187,15 @@ impl Spectra {
         let wavenumber = libm::exp(from.log_wavenumber);
         let wave: Vec<_> = self.places.iter().map(|place| self.component.wave(wavenumber * place.distance)).collect();
         self.fit_at(&wave, to.log_wavenumber).map_or(0.0, |fit| fit.amplitude.norm())
+    }
+
+    /// Takes out of `values` whatever they hold at `log_wavenumber`, besides the wave `own`.
+    pub fn subtract_beside(&self, values: &mut [Complex32], own: &Fit, log_wavenumber: f64) {
+        // Trends would let each of two close waves imitate the other.
+        let level = |fit: Fit| Fit { trend: Complex64::ZERO, ..fit };
+        let mut rest = values.to_vec();
+        self.subtract(&mut rest, &level(*own));
+        self.fit_at(&rest, log_wavenumber).into_iter().for_each(|other| self.subtract(values, &level(other)));
     }
 
     /// Takes the fitted wave out of `values`, as far as it was fitted.

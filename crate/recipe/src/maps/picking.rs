@@ -121,6 +121,9 @@ impl Picked {
         warnings.extend(describe_faults(&measured.faults, &stations, key.keep_faulty).map(|faults| {
             format!("From the correlations, {faults} Clock and polarity faults can pass for each other.")
         }));
+        if mode.is_none() && catalog.report.component.as_deref() == Some("RR") {
+            warnings.push("On RR the strongest wave may be an overtone. Set `mode` to be sure which is mapped.".into());
+        }
         if catalog.report.travel_times > 0 {
             warnings.push("The files hold both correlations and travel times. Only the correlations are used.".into());
         }
