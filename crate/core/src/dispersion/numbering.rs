@@ -157,7 +157,7 @@ fn trimmed(mut ridge: Ridge) -> Ridge {
     for _ in 0..2 {
         let is_flank = |ridge: &[(usize, Fit)]| {
             let (column, outer) = ridge[ridge.len() - 1];
-            let steepest = STEEPEST_FLANK.min(0.2 * outer.spread.powi(2)) * FREQUENCY_STEP;
+            let steepest = STEEPEST_FLANK.min(0.1 * outer.spread.powi(2)) * FREQUENCY_STEP;
             ridge[..ridge.len() - 2]
                 .iter()
                 .any(|(other, inner)| libm::log(inner.rms / outer.rms) > steepest * other.abs_diff(column) as f64)
