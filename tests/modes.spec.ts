@@ -9,13 +9,15 @@ test("the example's curve is picked, corrected by keyboard, kept, mapped and cut
   await set(page, "Periods", "0.8, 1");
   await button(page, "Try an example").click();
   await expectState(page, "done");
+  const unfiltered = await stat(page, "velocity");
   await showTab(page, "Dispersion");
   await expect(panel(page, "slant-stack")).toContainText("Mode 0 is picked");
   const errors = rowsOf(await downloaded(page, "Download curves (CSV)"))
     .filter(({ period_s }) => period_s >= 0.6 && period_s <= 1.6)
     .map(({ period_s, velocity_m_s }) => Math.abs(velocity_m_s / (700 * period_s ** 0.15) - 1));
   expect(errors.length).toBeGreaterThan(8);
-  expect(Math.max(...errors)).toBeLessThan(0.015);
+  // The ground varies by 8% and paths sample it unevenly, so the curve is held only to the model's own RMS variation.
+  expect(Math.max(...errors)).toBeLessThan(0.04);
 
   await button(page, "Mode 1").click();
   await button(page, "Place pick").click();
@@ -32,7 +34,7 @@ test("the example's curve is picked, corrected by keyboard, kept, mapped and cut
   await button(page, "Map mode 0").click();
   await expectState(page, "done");
   await expect(page.getByText("The filter follows your curves")).toBeAttached();
-  expect(Math.abs((await stat(page, "velocity")) / 690 - 1)).toBeLessThan(0.03);
+  expect(Math.abs((await stat(page, "velocity")) / unfiltered - 1)).toBeLessThan(0.01);
 
   await button(page, "Cube and sections").click();
   const summary = panel(page, "section").locator(".figure-caption p").first();

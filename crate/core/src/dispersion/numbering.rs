@@ -19,7 +19,7 @@ const MAX_RESPONSE: f64 = 0.5;
 const STEEPEST_FLANK: f64 = 4.0;
 /// The two sides of a band-limited correlation overlap at short distances. On exact spectra, that shifts the velocity
 /// by about this share over the variance of the phases in use.
-const NEAR_FIELD_ERROR: f64 = 0.05;
+const NEAR_FIELD_ERROR: f64 = 0.12;
 /// The least cosine of the angle between two modes' phases at zero distance, times their steadiness.
 const MIN_AGREEMENT: f64 = 0.55;
 /// Two modes share the ground: the ratio of their amplitudes varies less than this between quarters of the array.
@@ -157,7 +157,7 @@ fn trimmed(mut ridge: Ridge) -> Ridge {
     for _ in 0..2 {
         let is_flank = |ridge: &[(usize, Fit)]| {
             let (column, outer) = ridge[ridge.len() - 1];
-            let steepest = STEEPEST_FLANK.min(0.1 * outer.spread.powi(2)) * FREQUENCY_STEP;
+            let steepest = STEEPEST_FLANK.min(0.2 * outer.spread.powi(2)) * FREQUENCY_STEP;
             ridge[..ridge.len() - 2]
                 .iter()
                 .any(|(other, inner)| libm::log(inner.rms / outer.rms) > steepest * other.abs_diff(column) as f64)

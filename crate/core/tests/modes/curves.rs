@@ -41,8 +41,18 @@ fn two_modes_are_within_one_and_a_half_percent_whichever_is_stronger() {
     assert_rayleigh("ZZ", &found, &[0, 1]);
     let found = pick(&stations, &uniform(&stations, 0.1, along, &[0.2, 0.5]), Component::Radial);
     assert_rayleigh("RR", &found, &[0, 1]);
+}
+
+#[test]
+fn modes_of_opposite_sign_are_picked_on_zr() {
+    let stations = array();
     let found = pick(&stations, &uniform(&stations, 0.05, libm::j1, &[1.0, -0.6]), Component::Crossed);
     assert_rayleigh("ZR", &found, &[0, 1]);
+}
+
+#[test]
+fn three_modes_are_numbered_from_the_slowest() {
+    let stations = array();
     let found = pick(&stations, &uniform(&stations, 0.05, vertical, &[1.0, 0.6, 0.5]), Component::Vertical);
     assert_eq!(modes(&found), [0, 1, 2]);
 }
