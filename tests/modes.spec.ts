@@ -1,15 +1,13 @@
 import { expect, type Page } from "@playwright/test";
-import { button, downloaded, expectState, set, stat, test } from "./site";
+import { button, downloaded, expectState, stat, test } from "./site";
 import { mean, rowsOf, run, showTab, upload } from "./survey";
 
 const panel = (page: Page, id: string) => page.locator(`[data-panel="${id}"]`);
 
 test("the example's curve is picked, corrected by keyboard, kept, mapped and cut", async ({ page }) => {
   await page.goto("/?threads=2&view=maps");
-  await set(page, "Periods", "0.8, 1");
   await button(page, "Try an example").click();
   await expectState(page, "done");
-  const unfiltered = await stat(page, "velocity");
   await showTab(page, "Dispersion");
   await expect(panel(page, "slant-stack")).toContainText("Mode 0 is picked");
   const errors = rowsOf(await downloaded(page, "Download curves (CSV)"))
@@ -34,7 +32,8 @@ test("the example's curve is picked, corrected by keyboard, kept, mapped and cut
   await button(page, "Map mode 0").click();
   await expectState(page, "done");
   await expect(page.getByText("The filter follows your curves")).toBeAttached();
-  expect(Math.abs((await stat(page, "velocity")) / unfiltered - 1)).toBeLessThan(0.01);
+  await button(page, "1 s").click();
+  await expect.poll(async () => Math.abs((await stat(page, "velocity")) / 700 - 1)).toBeLessThan(0.01);
 
   await button(page, "Cube and sections").click();
   const summary = panel(page, "section").locator(".figure-caption p").first();

@@ -68,8 +68,8 @@ pub fn number(
     let mut candidates = distinct(ridges, spectra);
     refit(spectra, &mut candidates);
     let mut modes: Vec<Ridge> = Vec::new();
-    let candidates = distinct(candidates, spectra);
-    for mut ridge in candidates.iter().map(|ridge| trimmed(with_crosstalk(ridge, &candidates))) {
+    let candidates: Vec<Ridge> = distinct(candidates, spectra).into_iter().map(trimmed).collect();
+    for mut ridge in candidates.iter().map(|ridge| with_crosstalk(ridge, &candidates)) {
         ridge.retain(|(column, fit)| {
             velocities.contains(&libm::exp(spectra.log_frequency(*column) - fit.log_wavenumber))
         });
@@ -144,9 +144,11 @@ fn with_crosstalk(ridge: &Ridge, all: &[Ridge]) -> Ridge {
             let nearest = (*column).max(other[0].0);
             let Some((own, neighbour)) = at(ridge, nearest).zip(at(other, nearest)) else { continue };
             let gap = (libm::exp(neighbour.log_wavenumber - own.log_wavenumber) - 1.0).abs();
-            let share = 0.5 * (neighbour.amplitude.norm() / own.amplitude.norm()).min(1.0);
-            // The slope of a Gaussian main lobe, over its curvature.
-            fit.error = fit.error.hypot(share * gap * libm::exp(-0.5 * (gap * fit.spread).powi(2)));
+            let share = (neighbour.amplitude.norm() / own.amplitude.norm()).min(1.0);
+            // A wave that is fitted pulls through a main lobe at most, and a lost one through its side lobes too.
+            let parting = (gap * fit.spread).powi(2);
+            let response = if nearest == *column { 0.5 * libm::exp(-0.5 * parting) } else { 1.0 / (1.0 + parting) };
+            fit.error = fit.error.hypot(share * gap * response);
         }
     }
     widened

@@ -140,7 +140,7 @@ pub fn refit(spectra: &Spectra, ridges: &mut [Ridge]) {
                 for (_, other) in ridges.iter().enumerate().filter(|&(other, _)| other != index) {
                     let (first, start) = other[0];
                     if let Some(other) = at(other, column) {
-                        spectra.subtract(&mut values, other);
+                        spectra.subtract(&mut values, &other.level());
                     } else if let Some(own) = at(&ridges[index], first).filter(|_| column < first) {
                         // A ridge that is lost at long periods is still there, and is taken to run parallel.
                         let gap = start.log_wavenumber - own.log_wavenumber;

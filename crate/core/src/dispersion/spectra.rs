@@ -62,6 +62,13 @@ pub struct Fit {
     pub quarters: [f64; QUARTERS],
 }
 
+impl Fit {
+    /// Without its trend, which would let each of two close waves imitate the other.
+    pub fn level(&self) -> Self {
+        Self { trend: Complex64::ZERO, ..*self }
+    }
+}
+
 impl Spectra {
     /// Lags long after the slowest of the ridges that are `known` are left out.
     pub fn of(
@@ -191,11 +198,9 @@ impl Spectra {
 
     /// Takes out of `values` whatever they hold at `log_wavenumber`, besides the wave `own`.
     pub fn subtract_beside(&self, values: &mut [Complex32], own: &Fit, log_wavenumber: f64) {
-        // Trends would let each of two close waves imitate the other.
-        let level = |fit: Fit| Fit { trend: Complex64::ZERO, ..fit };
         let mut rest = values.to_vec();
-        self.subtract(&mut rest, &level(*own));
-        self.fit_at(&rest, log_wavenumber).into_iter().for_each(|other| self.subtract(values, &level(other)));
+        self.subtract(&mut rest, &own.level());
+        self.fit_at(&rest, log_wavenumber).into_iter().for_each(|other| self.subtract(values, &other.level()));
     }
 
     /// Takes the fitted wave out of `values`, as far as it was fitted.

@@ -45,7 +45,7 @@ fn two_modes_are_within_one_and_a_half_percent_whichever_is_stronger() {
 
 #[test]
 fn modes_of_opposite_sign_are_picked_on_zr() {
-    let stations = array();
+    let stations = square(8, 700.0, 0.3);
     let found = pick(&stations, &uniform(&stations, 0.05, libm::j1, &[1.0, -0.6]), Component::Crossed);
     assert_rayleigh("ZR", &found, &[0, 1]);
 }
