@@ -27,6 +27,7 @@ pub fn command() -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands([measure(), map(), synth(), run()])
+        .subcommands(crate::noise::commands())
         .subcommands([crate::dispersion::command(), crate::time_lapse::command()])
 }
 
@@ -72,7 +73,7 @@ fn pairs(text: &str) -> Result<serde_json::Value, &'static str> {
     listed.map(pair).collect::<Option<_>>().ok_or("join each pair's two names with a colon, as in FD01:FD16")
 }
 
-fn max_memory() -> Arg {
+pub fn max_memory() -> Arg {
     let bytes = |text: &str| {
         let gigabytes = text.parse::<f64>().ok().filter(|&gigabytes| gigabytes > 0.0);
         gigabytes.map(|gigabytes| gigabytes * 1e9).ok_or("give a positive number, such as 8")

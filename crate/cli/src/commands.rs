@@ -152,6 +152,7 @@ pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
             let look = |probe| magnifier.inspect(mapping, Origin::Simulation(truth), probe, terminal);
             write_closeups(out, probes(arguments, mapping)?, look, terminal)
         }
+        Job::Noise(campaign) => crate::noise::run(&campaign, data, arguments, terminal),
         Job::Maps(survey) => {
             let mut fieldwork = open_recorded(&survey, data, arguments, terminal)?;
             files::create_folder(out)?;

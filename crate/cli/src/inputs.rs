@@ -57,7 +57,7 @@ pub fn overridden(base: &Survey, arguments: &ArgMatches) -> Result<Survey> {
 }
 
 /// A recipe's files in `folder`, once their checksums are found to be right.
-pub fn verified(records: &[FileRecord], folder: &Path, terminal: &Terminal) -> Result<Vec<Box<dyn Input>>> {
+pub fn recorded_files(records: &[FileRecord], folder: &Path, terminal: &Terminal) -> Result<Vec<Box<dyn Input>>> {
     let open = |record: &FileRecord| {
         let path = folder.join(&record.name);
         if !path.exists() {
@@ -74,9 +74,8 @@ pub fn verified(records: &[FileRecord], folder: &Path, terminal: &Terminal) -> R
     records.iter().map(open).collect()
 }
 
-/// Reads a recipe's files from `folder`.
 pub fn open_recorded(survey: &Survey, folder: &Path, arguments: &ArgMatches, terminal: &Terminal) -> Result<Fieldwork> {
-    let mut fieldwork = fieldwork(verified(&survey.files, folder, terminal)?, None, arguments);
+    let mut fieldwork = fieldwork(recorded_files(&survey.files, folder, terminal)?, None, arguments);
     review(&mut fieldwork, survey, terminal)?;
     Ok(fieldwork)
 }

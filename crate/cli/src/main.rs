@@ -9,6 +9,7 @@ mod flags;
 mod inputs;
 #[cfg(test)]
 mod manual;
+mod noise;
 mod terminal;
 mod time_lapse;
 
@@ -21,6 +22,9 @@ fn main() -> ExitCode {
         Some(("measure", arguments)) => commands::measure(arguments, &terminal),
         Some(("map", arguments)) => commands::map(arguments, &terminal),
         Some(("synth", arguments)) => commands::synth(arguments, &terminal),
+        Some(("correlate", arguments)) => noise::correlate(arguments, &terminal),
+        Some(("noise", arguments)) => noise::noise(arguments, &terminal),
+        Some(("synth-noise", arguments)) => noise::synthesise(arguments),
         Some(("dispersion", arguments)) => dispersion::execute(arguments, &terminal),
         Some(("timelapse", arguments)) => time_lapse::execute(arguments, &terminal),
         Some(("run", arguments)) => commands::run(arguments, &terminal),

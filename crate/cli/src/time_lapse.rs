@@ -2,7 +2,7 @@
 
 use crate::arguments::{MAPPING, out, path, reading_inputs};
 use crate::flags::flags;
-use crate::inputs::{overridden, verified};
+use crate::inputs::{overridden, recorded_files};
 use crate::terminal::Terminal;
 use crate::{commands, files};
 use clap::{ArgMatches, Command};
@@ -53,7 +53,8 @@ pub fn execute(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
 
 /// A recipe's job, whose files are in `data`.
 pub fn run(lapse: &TimeLapse, data: &Path, out: &Path, terminal: &Terminal) -> Result<()> {
-    let (before, after) = (verified(&lapse.before, data, terminal)?, verified(&lapse.after, data, terminal)?);
+    let (before, after) =
+        (recorded_files(&lapse.before, data, terminal)?, recorded_files(&lapse.after, data, terminal)?);
     files::create_folder(out)?;
     let comparison = Comparison::of([&before, &after], None, &lapse.survey, terminal)?;
     account_for(&comparison, terminal);

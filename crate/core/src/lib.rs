@@ -11,6 +11,8 @@ pub mod job;
 
 pub mod measure;
 
+pub mod noise;
+
 pub mod random;
 pub mod settings;
 

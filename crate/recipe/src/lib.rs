@@ -11,6 +11,7 @@ mod first_session;
 mod link;
 pub mod mapping;
 pub mod maps;
+pub mod noise;
 mod protocol;
 mod recipe;
 mod report;

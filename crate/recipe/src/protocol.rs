@@ -3,6 +3,7 @@
 use crate::closeup::Closeup;
 use crate::experiment::{Experiment, ExperimentRequest, StationEntry};
 use crate::maps::{DispersionView, Inspection, MapsRequest, Review, Survey};
+use crate::noise::{NoiseRequest, NoiseView};
 use crate::time_lapse::TimeLapseRequest;
 use crate::{Recipe, View};
 use phasefront_core::{Monitor, Result};
@@ -15,6 +16,7 @@ use serde::{Deserialize, Serialize};
 pub enum Request {
     Experiment(ExperimentRequest),
     Maps(MapsRequest),
+    Noise(NoiseRequest),
     /// Compares the files on the shelves `before` and `after`.
     TimeLapse(TimeLapseRequest),
     /// Replies with the workspace that the files on the shelf `arrivals` are for.
@@ -40,6 +42,7 @@ pub enum Reply {
     Download(Download),
     Import(Box<Review>),
     Quality(Box<Inspection>),
+    Noise(Box<NoiseView>),
     Dispersion(Box<DispersionView>),
     /// `is_new` if the picks are not those that the session held before.
     Measured {

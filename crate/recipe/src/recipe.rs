@@ -3,6 +3,7 @@
 use crate::Output;
 use crate::experiment::Experiment;
 use crate::maps::{CurvePicking, Survey};
+use crate::noise::Campaign;
 use crate::time_lapse::TimeLapse;
 use phasefront_core::{Error, Result};
 use schemars::JsonSchema;
@@ -16,6 +17,7 @@ const VERSION: u32 = 1;
 pub enum Job {
     Experiment(Experiment),
     Maps(Survey),
+    Noise(Campaign),
     Dispersion(CurvePicking),
     TimeLapse(TimeLapse),
 }

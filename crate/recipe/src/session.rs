@@ -1,6 +1,7 @@
 //! The engine's state between requests, so that a changed setting reruns only the stages after it.
 
 use crate::maps::Fieldwork;
+use crate::noise::Observatory;
 use crate::time_lapse::Comparer;
 use crate::{FirstSession, Handler, Host, Reply, Request};
 use phasefront_core::Result;
@@ -15,6 +16,7 @@ pub type Files = Rc<[Box<dyn Input>]>;
 pub struct Session {
     first: FirstSession,
     fieldwork: Fieldwork,
+    observatory: Observatory,
     comparer: Comparer,
     shelves: HashMap<String, Files>,
 }
@@ -41,6 +43,10 @@ impl Session {
             Request::TimeLapse(request) => {
                 let sets = ["before", "after"].map(|name| self.shelf(name));
                 self.comparer.handle(request, sets, host)
+            }
+            Request::Noise(request) => {
+                let files = self.shelf("noise");
+                self.observatory.handle(request, files, host)
             }
             Request::Sort => {
                 let workspace = contents_of(&self.shelf("arrivals")).map(|contents| match contents {

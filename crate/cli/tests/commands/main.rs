@@ -2,6 +2,7 @@
 
 mod laboratory;
 mod modes;
+mod noise;
 mod survey;
 mod time_lapse;
 

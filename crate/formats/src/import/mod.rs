@@ -6,12 +6,14 @@ mod lags;
 mod locate;
 mod names;
 mod picks;
+mod place;
 mod scan;
 mod substacks;
 mod survey;
 mod walk;
 
 pub use catalog::{Catalog, Selection, fetch, stream};
+pub use place::place;
 pub use scan::scan;
 pub use substacks::Substacks;
 

@@ -14,7 +14,7 @@ pub use csv::{
 };
 pub use geotiff::write_geotiff;
 pub use netcdf::{Levels, VolumeLayer, write_netcdf, write_volume_netcdf};
-pub use sac::write_sac;
+pub use sac::{write_sac, write_sac_record};
 pub use segy::SegyWriter;
 pub use zip::ZipWriter;
 
