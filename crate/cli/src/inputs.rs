@@ -44,11 +44,12 @@ pub fn open_survey(arguments: &ArgMatches, terminal: &Terminal) -> Result<(Field
     Ok((fieldwork, survey))
 }
 
-fn overridden(base: &Survey, arguments: &ArgMatches) -> Result<Survey> {
+pub fn overridden(base: &Survey, arguments: &ArgMatches) -> Result<Survey> {
     Ok(Survey {
         general: settings_over(&base.general, arguments)?,
         import: settings_over(&base.import, arguments)?,
         measure: settings_over(&base.measure, arguments)?,
+        modes: settings_over(&base.modes, arguments)?,
         map: settings_over(&base.map, arguments)?,
         exclusions: settings_over(&base.exclusions, arguments)?,
         files: base.files.clone(),

@@ -2,6 +2,8 @@
 
 mod arguments;
 mod commands;
+mod cube;
+mod dispersion;
 mod files;
 mod flags;
 mod inputs;
@@ -9,6 +11,7 @@ mod inputs;
 mod manual;
 mod noise;
 mod terminal;
+mod time_lapse;
 
 use std::process::ExitCode;
 
@@ -22,6 +25,8 @@ fn main() -> ExitCode {
         Some(("correlate", arguments)) => noise::correlate(arguments, &terminal),
         Some(("noise", arguments)) => noise::noise(arguments, &terminal),
         Some(("synth-noise", arguments)) => noise::synthesise(arguments),
+        Some(("dispersion", arguments)) => dispersion::execute(arguments, &terminal),
+        Some(("timelapse", arguments)) => time_lapse::execute(arguments, &terminal),
         Some(("run", arguments)) => commands::run(arguments, &terminal),
         _ => unreachable!("clap requires one of the commands"),
     };

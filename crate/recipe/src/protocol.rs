@@ -2,8 +2,9 @@
 
 use crate::closeup::Closeup;
 use crate::experiment::{Experiment, ExperimentRequest, StationEntry};
-use crate::maps::{Inspection, MapsRequest, Review, Survey};
+use crate::maps::{DispersionView, Inspection, MapsRequest, Review, Survey};
 use crate::noise::{NoiseRequest, NoiseView};
+use crate::time_lapse::TimeLapseRequest;
 use crate::{Recipe, View};
 use phasefront_core::{Monitor, Result};
 use phasefront_formats::Input;
@@ -16,6 +17,8 @@ pub enum Request {
     Experiment(ExperimentRequest),
     Maps(MapsRequest),
     Noise(NoiseRequest),
+    /// Compares the files on the shelves `before` and `after`.
+    TimeLapse(TimeLapseRequest),
     /// Replies with the workspace that the files on the shelf `arrivals` are for.
     Sort,
     /// Checks the text of a recipe file and replies with the recipe.
@@ -40,6 +43,7 @@ pub enum Reply {
     Import(Box<Review>),
     Quality(Box<Inspection>),
     Noise(Box<NoiseView>),
+    Dispersion(Box<DispersionView>),
     /// `is_new` if the picks are not those that the session held before.
     Measured {
         is_new: bool,

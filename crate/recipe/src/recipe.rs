@@ -2,8 +2,9 @@
 
 use crate::Output;
 use crate::experiment::Experiment;
-use crate::maps::Survey;
+use crate::maps::{CurvePicking, Survey};
 use crate::noise::Campaign;
+use crate::time_lapse::TimeLapse;
 use phasefront_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -17,6 +18,8 @@ pub enum Job {
     Experiment(Experiment),
     Maps(Survey),
     Noise(Campaign),
+    Dispersion(CurvePicking),
+    TimeLapse(TimeLapse),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

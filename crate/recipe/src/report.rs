@@ -56,6 +56,8 @@ pub fn report(recipe: Recipe, views: &[View]) -> Output<'_> {
             Job::Experiment(_) => "Synthetic experiment",
             Job::Maps(_) => "Phase-velocity maps",
             Job::Noise(_) => "Noise correlations",
+            Job::Dispersion(_) => "Dispersion curves",
+            Job::TimeLapse(_) => "Time lapse",
         };
         let repetition = match &recipe.job {
             Job::Maps(survey) if survey.files.is_empty() => "Its input files were not at hand, so it has no checksums.",

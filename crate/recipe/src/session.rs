@@ -2,6 +2,7 @@
 
 use crate::maps::Fieldwork;
 use crate::noise::Observatory;
+use crate::time_lapse::Comparer;
 use crate::{FirstSession, Handler, Host, Reply, Request};
 use phasefront_core::Result;
 use phasefront_formats::{Contents, Input, contents_of};
@@ -16,6 +17,7 @@ pub struct Session {
     first: FirstSession,
     fieldwork: Fieldwork,
     observatory: Observatory,
+    comparer: Comparer,
     shelves: HashMap<String, Files>,
 }
 
@@ -38,6 +40,10 @@ impl Session {
     pub fn handle(&mut self, request: Request, host: &dyn Host) -> Result<Reply> {
         match request {
             Request::Maps(request) => self.fieldwork.handle(request, host),
+            Request::TimeLapse(request) => {
+                let sets = ["before", "after"].map(|name| self.shelf(name));
+                self.comparer.handle(request, sets, host)
+            }
             Request::Noise(request) => {
                 let files = self.shelf("noise");
                 self.observatory.handle(request, files, host)

@@ -1,8 +1,10 @@
 //! The commands, as a user or a script calls them.
 
 mod laboratory;
+mod modes;
 mod noise;
 mod survey;
+mod time_lapse;
 
 use std::fs;
 use std::process::Command;

@@ -8,12 +8,14 @@ mod names;
 mod picks;
 mod place;
 mod scan;
+mod substacks;
 mod survey;
 mod walk;
 
 pub use catalog::{Catalog, Selection, fetch, stream};
 pub use place::place;
 pub use scan::scan;
+pub use substacks::Substacks;
 
 /// Where a correlation lies, and between which stations.
 #[derive(Clone, Copy, Debug)]
