@@ -1,0 +1,94 @@
+//! The examples: Valhall's published average curves, and an invented field like it.
+
+use super::rock::{Rock, bell, power_law};
+use super::{Layer, LayeredModel, Waveguide, for_each_index};
+use crate::random::Random;
+use crate::survey::{Branch, CurvePoint, Grid, Point, VelocityMap, Wave};
+use crate::{Monitor, Result};
+
+const WATER_DEPTH: f64 = 70.0;
+
+/// Phase velocities picked by S. de Ridder (2014, PhD thesis, Stanford University, table 3.1), every 0.1 Hz to 1.6 Hz.
+pub fn valhall_curves() -> Vec<CurvePoint> {
+    const SCHOLTE: &[f64] = &[641.0, 581.4, 536.5, 502.0, 478.9, 459.6, 444.8, 431.1, 419.5, 408.5, 399.4, 390.6, 383.4];
+    const OVERTONE: &[f64] = &[838.9, 766.9, 726.7, 698.3, 668.4, 641.0, 615.8, 592.4, 578.7, 563.1, 555.6];
+    const LOVE: &[f64] = &[586.9, 558.0, 534.2, 518.7, 502.0, 486.4, 473.5, 466.4, 459.6, 456.2, 451.3, 443.3, 440.1];
+    let curve = |(wave, mode, velocities): (Wave, u32, &'static [f64])| {
+        velocities.iter().rev().zip(0..).map(move |(&velocity, step)| CurvePoint {
+            branch: Branch::phase(wave, mode),
+            period: 10.0 / f64::from(16 - step),
+            velocity,
+            sigma: None,
+        })
+    };
+    [(Wave::Rayleigh, 0, SCHOLTE), (Wave::Rayleigh, 1, OVERTONE), (Wave::Love, 0, LOVE)].into_iter().flat_map(curve).collect()
+}
+
+/// A few round layers close to the average at Valhall, to start exploring from.
+pub fn valhall_model() -> LayeredModel {
+    let sediment = [(50.0, 380.0), (80.0, 470.0), (120.0, 550.0), (130.0, 610.0), (150.0, 690.0), (0.0, 860.0)];
+    let rounded = |(thickness, vs)| {
+        let layer = Rock::Mudrock.layer(thickness, vs);
+        Layer { vp: layer.vp.round(), density: layer.density.round(), ..layer }
+    };
+    let layers = [Layer::water(WATER_DEPTH)].into_iter().chain(sediment.map(rounded)).collect();
+    LayeredModel { layers, spherical: false }
+}
+
+/// An invented field of 7.5 by 4.85 km with a subsidence bowl, a winding shallow channel and a large buried one.
+pub struct ValhallLike {
+    pub grid: Grid,
+}
+
+impl ValhallLike {
+    /// With 150 columns it has the 14,550 cells of Tomar et al. (2017).
+    pub fn new(columns: usize) -> Self {
+        let rows = (columns as f64 * 97.0 / 150.0).round() as usize;
+        Self { grid: Grid { origin: Point::default(), step: 7500.0 / columns as f64, columns, rows } }
+    }
+
+    /// Its layers are not those of the inversion, which therefore cannot fit it exactly.
+    pub fn model(&self, cell: usize) -> LayeredModel {
+        let Point { x, y } = self.grid.centre(cell);
+        let bowl = bell((x - 3000.0) / 1100.0) * bell((y - 2700.0) / 800.0);
+        let stream = bell((y - 3600.0 - 450.0 * libm::sin(x / 650.0)) / 170.0);
+        let channel = 0.5 + 0.5 * libm::tanh((550.0 - (0.8 * y - 0.6 * x + 2500.0).abs()) / 60.0);
+        let (top, exponent) = (350.0 * (1.0 + 0.07 * bowl + 0.06 * stream), 0.156 - 0.014 * bowl - 0.006 * stream);
+        let zones = [(WATER_DEPTH, 15.0, -3.0 - 7.0 * bowl), (220.0, 38.0, 7.0 + 8.0 * x / 7500.0)];
+        let mut layers = vec![Layer::water(WATER_DEPTH)];
+        for (start, thickness, anisotropy) in zones {
+            layers.extend((0..10).map(|index| {
+                let depth = start + (f64::from(index) + 0.5) * thickness;
+                let vs = top * power_law(depth, WATER_DEPTH, exponent) + 110.0 * channel * bell((depth - 185.0) / 45.0);
+                Rock::Mudrock.layer(thickness, vs).with_anisotropy(anisotropy)
+            }));
+        }
+        layers.push(Rock::Mudrock.layer(0.0, 850.0 - 50.0 * bowl));
+        LayeredModel { layers, spherical: false }
+    }
+
+    /// The paper's 18 maps, Scholte from 0.7 to 1.6 s and Love from 0.8 to 1.5 s, with `noise` per cent in each cell.
+    pub fn maps(&self, noise: f64, seed: u32, monitor: &dyn Monitor) -> Result<Vec<VelocityMap>> {
+        let empty = |wave, tenths: u32| VelocityMap {
+            branch: Branch::phase(wave, 0),
+            ..VelocityMap::unresolved(f64::from(tenths) / 10.0, self.grid)
+        };
+        let scholte = (7..=16).map(|tenths| empty(Wave::Rayleigh, tenths));
+        let mut maps: Vec<VelocityMap> = scholte.chain((8..=15).map(|tenths| empty(Wave::Love, tenths))).collect();
+        let curves = for_each_index(monitor, "Simulating maps", self.grid.cell_count(), 256, &|cell| {
+            let model = self.model(cell);
+            let guides = [Wave::Rayleigh, Wave::Love].map(|wave| Waveguide::new(&model, wave));
+            let velocity = |map: &VelocityMap| guides[map.branch.wave as usize].phase_velocity(map.period, 0);
+            maps.iter().map(|map| velocity(map).unwrap_or(f64::NAN)).collect::<Vec<f64>>()
+        })?;
+        let mut random = Random::new(seed.into(), 0);
+        for (cell, curve) in curves.iter().enumerate() {
+            for (map, velocity) in maps.iter_mut().zip(curve) {
+                let sigma = velocity * noise / 100.0;
+                map.velocity[cell] = (velocity + sigma * random.normal()) as f32;
+                (map.sigma[cell], map.count[cell]) = (sigma as f32, 1);
+            }
+        }
+        Ok(maps)
+    }
+}

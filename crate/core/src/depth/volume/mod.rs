@@ -1,0 +1,219 @@
+//! From velocity maps to a volume: the cells share the layering of their average, and each gets its own velocities.
+
+mod annealing;
+mod cells;
+mod curves;
+mod lateral;
+mod shear_model;
+
+pub use curves::LocalCurves;
+pub use shear_model::ShearModel;
+
+use super::inverse::algebra::{covariance, form};
+use super::inverse::{Misfit, Reach, depth_of_investigation, fit_warnings, search};
+use super::{DepthSettings, FTest, Fit, Layer, Parametrisation, Role, for_each_index};
+use crate::job::Share;
+use crate::settings::Choices;
+use crate::statistics::{median, quantile, round_number};
+use crate::survey::Wave;
+use crate::{Error, Monitor, Result};
+use cells::{CellFit, Region};
+use lateral::Constrained;
+use shear_model::Column;
+
+const LATERAL_STAGE: &str = "Inverting cells together";
+const DEPTH_LEVELS: f64 = 50.0;
+/// The F-test's p-value below which a cell asks for the channel layer.
+const SIGNIFICANCE: f64 = 0.01;
+/// The share of cells, from the worst fit up, whose average gives the channel's depth and width.
+const WORST_SHARE: f64 = 0.05;
+/// A bound that holds more than this share of the cells is worth a warning.
+const MANY_CELLS: f64 = 0.1;
+
+pub struct VolumeInversion {
+    /// With the lengths that all cells share fixed.
+    pub shape: Parametrisation,
+    pub independent: ShearModel,
+    pub constrained: Option<ShearModel>,
+    /// What the F-test is about, and its p-value in each cell.
+    pub tested: String,
+    pub p_values: Vec<f32>,
+    /// For a hybrid: 1 where a cell has the channel layer, and 0 where it has not.
+    pub channel_region: Option<Vec<f32>>,
+    /// Of the average model, in metres from the surface.
+    pub depth_of_investigation: f64,
+    pub choices: Choices,
+    pub warnings: Vec<String>,
+}
+
+/// For each free parameter, the derivative of `quantity` at each depth.
+fn velocity_slopes(shape: &Parametrisation, position: &[f64], depths: &[f64], quantity: fn(&Layer) -> f64) -> Vec<Vec<f64>> {
+    const STEP: f64 = 1e-5;
+    let (here, mut moved) = (shape.model(position), position.to_vec());
+    let slopes = |index: usize| {
+        moved[index] += STEP;
+        let there = shape.model(&moved);
+        moved[index] = position[index];
+        there.at(depths).zip(here.at(depths)).map(|(there, here)| (quantity(there) - quantity(here)) / STEP).collect()
+    };
+    (0..position.len()).map(slopes).collect()
+}
+
+fn column(shape: &Parametrisation, position: &[f64], covariance: &[f64], fit: Fit, depths: &[f64]) -> Column {
+    let (slopes, mut at_depth) = (velocity_slopes(shape, position, depths, Layer::vs), position.to_vec());
+    let sigma = |level: usize| {
+        at_depth.iter_mut().zip(&slopes).for_each(|(value, slopes)| *value = slopes[level]);
+        form(covariance, &at_depth).sqrt() as f32
+    };
+    Column { model: shape.model(position), fit, sigma: (0..depths.len()).map(sigma).collect() }
+}
+
+impl<'a> Region<'a> {
+    /// The cells that have half the maps or more, and both waves if the anisotropy is wanted.
+    fn new(curves: &'a LocalCurves, settings: &'a DepthSettings, warnings: &mut Vec<String>) -> Result<Self> {
+        let needed = curves.kinds.len().div_ceil(2).max(3);
+        let is_mapped = |wave| curves.kinds.iter().any(|(branch, _)| branch.wave == wave);
+        let (mut cells, mut partial) = (Vec::new(), 0);
+        for cell in 0..curves.grid.cell_count() {
+            let known = || curves.row(cell).iter().zip(&curves.kinds).filter(|([velocity, _], _)| *velocity > 0.0);
+            let lacks = |wave| is_mapped(wave) && known().all(|(_, (branch, _))| branch.wave != wave);
+            if known().count() >= needed && !(settings.radial_anisotropy && (lacks(Wave::Love) || lacks(Wave::Rayleigh))) {
+                cells.push(cell);
+            } else {
+                partial += usize::from(known().count() > 0);
+            }
+        }
+        let both = if settings.radial_anisotropy { ", with both waves among them" } else { "" };
+        let rule = format!("A cell needs a velocity in {needed} of the {} maps{both}", curves.kinds.len());
+        if cells.is_empty() {
+            return Err(Error::invalid(format!("{rule}, and none of the {partial} has. Leave out the maps that cover least.")));
+        }
+        warnings.extend((partial > 0).then(|| format!("{rule}. {partial} cells have fewer, and stay empty.")));
+        Ok(Self { curves, settings, cells })
+    }
+
+    /// One value for each of the region's cells, spread over the grid.
+    fn spread<T>(&self, values: impl IntoIterator<Item = T>, empty: fn() -> T) -> Vec<T> {
+        let mut all: Vec<T> = (0..self.curves.grid.cell_count()).map(|_| empty()).collect();
+        self.cells.iter().zip(values).for_each(|(&cell, value)| all[cell] = value);
+        all
+    }
+
+    fn model(&self, depths: &[f64], column: &(dyn Fn(usize) -> Column + Sync), monitor: &dyn Monitor) -> Result<ShearModel> {
+        let columns = for_each_index(monitor, "Estimating uncertainties", self.cells.len(), 256, column)?;
+        Ok(ShearModel { grid: self.curves.grid, depths: depths.into(), columns: self.spread(columns.into_iter().map(Some), || None) })
+    }
+
+    /// Where most cells of a 3 × 3 block ask for the channel. One cell in a hundred does so by chance.
+    fn majority(&self, p_values: &[f32]) -> Vec<bool> {
+        let vote = |&cell: &usize| {
+            let block = (0..9).filter_map(|index| self.curves.grid.neighbour(cell, index % 3 - 1, index / 3 - 1));
+            let known = block.map(|cell| f64::from(p_values[cell])).filter(|p_value| p_value.is_finite());
+            known.map(|p_value| if p_value < SIGNIFICANCE { 1 } else { -1 }).sum::<i32>() > 0
+        };
+        self.cells.iter().map(vote).collect()
+    }
+
+    fn worst_fitted(&self, fits: &[CellFit]) -> Vec<usize> {
+        let limit = quantile(&mut fits.iter().map(|cell| cell.fit.misfit()).collect::<Vec<_>>(), 1.0 - WORST_SHARE);
+        self.cells.iter().zip(fits).filter(|(_, cell)| cell.fit.misfit() >= limit).map(|(&cell, _)| cell).collect()
+    }
+}
+
+impl VolumeInversion {
+    pub fn run(curves: &LocalCurves, settings: &DepthSettings, whole: &dyn Monitor) -> Result<Self> {
+        let (mut choices, mut warnings) = (Choices::default(), Vec::new());
+        let region = Region::new(curves, settings, &mut warnings)?;
+        let alone = Share::new(whole, 0.0, if settings.lateral { 0.6 } else { 1.0 });
+        let part = |start, end| Share::new(&alone, start, end);
+        let (average, effort) = (region.data(&region.cells), (settings.models, settings.seed));
+        let mut reach = Reach::of(&average.points, settings)?;
+        [reach.slowest, reach.fastest] = curves.range(&region.cells);
+        let unpinned = Parametrisation::new(&reach, settings, &mut choices)?;
+
+        // The mean of many cells is precise enough to fix the lengths, which one cell would trade against velocity.
+        let plain = unpinned.without(&Role::is_channel);
+        let precise = average.clone().loosened((region.cells.len() as f64).sqrt().min(5.0).recip());
+        let regional = search(&plain, &precise, effort, Vec::new(), &part(0.0, 0.05))?.1.position;
+        plain.record_lengths(&regional, "fitted to the average curves, and shared by all cells", &mut choices);
+        let regional_model = plain.model(&regional);
+        let regional_fit = Fit::of(&regional_model, &average);
+        warnings.extend(fit_warnings(&regional_fit).chain(plain.bound_warnings(&regional)).map(|text| format!("For the average curves: {text}")));
+        let mut shape = unpinned.with_lengths_of(&plain, &regional);
+
+        let (tested, simpler) = shape.simpler().swap_remove(0);
+        let centre = simpler.position_of(&plain, &regional);
+        let simple_fits = region.invert(&simpler, &centre, &|_| centre.clone(), &part(0.05, 0.45))?;
+        if shape.free.iter().any(|parameter| parameter.role.is_length()) {
+            let worst = region.data(&region.worst_fitted(&simple_fits));
+            let found = search(&shape, &worst, effort, Vec::new(), &part(0.45, 0.48))?.1.position;
+            shape.record_lengths(&found, "fitted to the average of the cells that fit worst without it", &mut choices);
+            shape = shape.with_lengths_of(&shape, &found);
+        }
+        let centre = shape.position_of(&plain, &regional);
+        let start = |index: usize| shape.position_of(&simpler, &simple_fits[index].position);
+        let full_fits = region.invert(&shape, &centre, &start, &part(0.48, 0.88))?;
+        let test = |(simple, full): (&CellFit, &CellFit)| {
+            FTest::new(String::new(), (&simple.fit, simpler.free.len()), (&full.fit, shape.free.len())).p_value as f32
+        };
+        let p_values = region.spread(simple_fits.iter().zip(&full_fits).map(test), || f32::NAN);
+        let has_channel = settings.channel.then(|| region.majority(&p_values));
+        let chosen = |index: usize| match &has_channel {
+            Some(has_channel) if !has_channel[index] => (&simpler, &simple_fits[index]),
+            _ => (&shape, &full_fits[index]),
+        };
+        warnings.extend(crowded_bounds(&shape, (0..region.cells.len()).map(chosen)));
+
+        let noise_scale = median(&mut full_fits.iter().map(|cell| cell.fit.noise_scale(shape.free.len())).collect::<Vec<_>>());
+        let depth_of_investigation = depth_of_investigation(&regional_model, &average.loosened(noise_scale));
+        let depths = levels(settings.water_depth, depth_of_investigation, regional_model.half_space_depth());
+        let independent_column = |index: usize| {
+            let (shape, CellFit { position, fit }) = chosen(index);
+            let data = region.data(&region.cells[index..=index]).loosened(fit.noise_scale(position.len()).max(noise_scale));
+            let mut misfit = Misfit::new(shape, &data);
+            misfit.cost(position);
+            column(shape, position, &covariance(misfit.quadratic(position).hessian), fit.clone(), &depths)
+        };
+        let independent = region.model(&depths, &independent_column, &part(0.88, 1.0))?;
+
+        let mut constrained = None;
+        if settings.lateral {
+            let together = Constrained { region: &region, shape: &shape, regional: &centre, depths: &depths, noise_scale };
+            let estimates = together.run(&Share::new(whole, 0.6, 0.96))?;
+            let constrained_column = |index: usize| {
+                let (position, covariance) = &estimates[index];
+                let fit = Fit::of(&shape.model(position), &region.data(&region.cells[index..=index]));
+                column(&shape, position, covariance, fit, &depths)
+            };
+            constrained = Some(region.model(&depths, &constrained_column, &Share::new(whole, 0.96, 1.0))?);
+        }
+        let channel_region = has_channel.map(|flags| region.spread(flags.into_iter().map(f32::from), || f32::NAN));
+        Ok(Self { shape, independent, constrained, tested, p_values, channel_region, depth_of_investigation, choices, warnings })
+    }
+}
+
+/// Round depths, from the top of the solid into the half-space and down to where the data end.
+fn levels(floor: f64, depth_of_investigation: f64, half_space: f64) -> Vec<f64> {
+    let height = (depth_of_investigation - floor).max(1.15 * (half_space - floor));
+    let step = round_number(height / DEPTH_LEVELS);
+    let first = (floor / step + 0.25).floor() + 1.0;
+    (0..(height / step).ceil() as u32).map(|level| ((first + f64::from(level)) * step * 1e6).round() / 1e6).collect()
+}
+
+fn crowded_bounds<'a>(shape: &Parametrisation, cells: impl Iterator<Item = (&'a Parametrisation, &'a CellFit)> + Clone) -> Vec<String> {
+    let total = cells.clone().count() as f64;
+    let held: Vec<(Role, bool)> =
+        cells.flat_map(|(shape, cell)| shape.on_bounds(&cell.position).map(|(parameter, side)| (parameter.role, side))).collect();
+    let warning = |(role, is_upper): (Role, bool)| {
+        let share = held.iter().filter(|&&bound| bound == (role, is_upper)).count() as f64 / total;
+        let (name, side, remedy) = (role.title().0, if is_upper { "upper" } else { "lower" }, role.remedy(is_upper));
+        (share > MANY_CELLS).then(|| {
+            format!(
+                "{name} sits on its {side} bound in {:.0}% of the cells inverted alone. \
+                 {remedy}, or use `lateral` if their data cannot decide it.",
+                100.0 * share
+            )
+        })
+    };
+    shape.free.iter().flat_map(|parameter| [(parameter.role, false), (parameter.role, true)]).filter_map(warning).collect()
+}
