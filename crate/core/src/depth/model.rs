@@ -120,7 +120,8 @@ impl LayeredModel {
     pub fn at<'a>(&'a self, depths: &'a [f64]) -> impl Iterator<Item = &'a Layer> {
         let mut spans = self.spans().peekable();
         depths.iter().map_while(move |&depth| {
-            while spans.next_if(|([_, bottom], _)| *bottom <= depth).is_some() {}
+            // Sums of thicknesses miss a round depth by a rounding error.
+            while spans.next_if(|([_, bottom], _)| *bottom <= depth * (1.0 + 1e-9)).is_some() {}
             spans.peek().map(|(_, layer)| *layer)
         })
     }

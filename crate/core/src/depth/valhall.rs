@@ -3,7 +3,8 @@
 use super::rock::{Rock, bell, power_law};
 use super::{Layer, LayeredModel, Waveguide, for_each_index};
 use crate::random::Random;
-use crate::survey::{Branch, CurvePoint, Grid, Point, VelocityMap, Wave};
+use crate::statistics::mean;
+use crate::survey::{Branch, CurvePoint, Grid, Point, VelocityMap, Volume, Wave};
 use crate::{Monitor, Result};
 
 const WATER_DEPTH: f64 = 70.0;
@@ -65,6 +66,18 @@ impl ValhallLike {
         }
         layers.push(Rock::Mudrock.layer(0.0, 850.0 - 50.0 * bowl));
         LayeredModel { layers, spherical: false }
+    }
+
+    /// The root mean square (m/s) of a volume's Vs less this model's, down to the depth `bottom`.
+    pub fn rms_error(&self, volume: &Volume, bottom: f64) -> f64 {
+        let depths = &volume.levels[..volume.levels.partition_point(|&depth| depth <= bottom)];
+        let mut squares = Vec::new();
+        for cell in 0..self.grid.cell_count() {
+            let model = self.model(cell);
+            let errors = model.at(depths).enumerate().map(|(level, layer)| f64::from(volume.slice(level)[cell]) - layer.vs());
+            squares.extend(errors.map(|error| error * error));
+        }
+        mean(&squares).sqrt()
     }
 
     /// The paper's 18 maps, Scholte from 0.7 to 1.6 s and Love from 0.8 to 1.5 s, with `noise` per cent in each cell.

@@ -38,6 +38,16 @@ impl ShearModel {
         self.stacked(self.depths.clone(), &fill)
     }
 
+    /// Vs less its mean at the same depth, in per cent.
+    pub fn anomaly(&self) -> Volume {
+        let (mut volume, count) = (self.volume(Layer::vs), self.columns.iter().flatten().count() as f64);
+        for slice in volume.values.chunks_exact_mut(self.grid.cell_count()) {
+            let mean = slice.iter().filter(|value| value.is_finite()).map(|&value| f64::from(value)).sum::<f64>() / count;
+            slice.iter_mut().for_each(|value| *value = 100.0 * (*value / mean as f32 - 1.0));
+        }
+        volume
+    }
+
     pub fn uncertainty(&self) -> Volume {
         self.stacked(self.depths.clone(), &|column, own| own.extend(&column.sigma))
     }
