@@ -26,13 +26,14 @@ pub fn command() -> Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands([measure(), map(), synth(), run()])
+        .subcommands([crate::depth::forward_command(), crate::depth::invert_command()])
 }
 
-fn path(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
+pub fn path(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
     Arg::new(name).value_name(placeholder).help(help).value_parser(value_parser!(PathBuf))
 }
 
-fn out(placeholder: &'static str, help: &'static str) -> Arg {
+pub fn out(placeholder: &'static str, help: &'static str) -> Arg {
     path("out", placeholder, help).long("out").required(true)
 }
 

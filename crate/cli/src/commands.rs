@@ -142,6 +142,12 @@ pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let [file, out] = ["recipe", "out"].map(|name| path(arguments, name).expect("clap requires it"));
     let recipe = read_recipe(file)?;
     match recipe.job.clone() {
+        Job::Depth(sounding) => crate::depth::run(
+            sounding,
+            path(arguments, "data").map_or(files::folder_of(file), PathBuf::as_path),
+            out,
+            terminal,
+        ),
         Job::Experiment(experiment) => {
             let Outcome { mapping, truth, .. } = &run_experiment(experiment, Some(out), terminal)?;
             let mut magnifier = Magnifier::default();

@@ -21,10 +21,15 @@ pub fn forward_command() -> Command {
     };
     Command::new("forward")
         .about("Compute the phase and group velocities of a layered model")
-        .after_help("Example:\n  phasefront forward model.csv --wave rayleigh --modes 0,1 --periods 0.8,1 --out curves.csv")
+        .after_help(
+            "Example:\n  phasefront forward model.csv --wave rayleigh --modes 0,1 --periods 0.8,1 --out curves.csv",
+        )
         .arg(path("model", "MODEL", "A model CSV or a model96 file").required(true))
         .args(flags::<ForwardSettings>("Figures of a model").map(own))
-        .arg(path("results", "DIR", "Also draw the curves, eigenfunctions and seismograms into this folder").long("results"))
+        .arg(
+            path("results", "DIR", "Also draw the curves, eigenfunctions and seismograms into this folder")
+                .long("results"),
+        )
         .arg(out("FILE", "The curves: CSV, or surf96 if it ends in .dsp"))
 }
 
@@ -35,9 +40,16 @@ pub fn invert_command() -> Command {
             "Examples:\n  phasefront invert curves.csv --water-depth 70 --radial-anisotropy --out profile\n  \
              phasefront invert rayleigh.csv love.csv --lateral --out volume",
         )
-        .arg(path("inputs", "INPUT", "Curves or maps: files, folders and archives in any mix").num_args(1..).required(true))
+        .arg(
+            path("inputs", "INPUT", "Curves or maps: files, folders and archives in any mix")
+                .num_args(1..)
+                .required(true),
+        )
         .arg(path("stations", "FILE", "Not needed, since maps carry their own positions").long("stations"))
-        .args(flags::<DepthSettings>("Depth inversion").map(|flag| if flag.get_id() == "seed" { flag.help_heading(None) } else { flag }))
+        .args(
+            flags::<DepthSettings>("Depth inversion")
+                .map(|flag| if flag.get_id() == "seed" { flag.help_heading(None) } else { flag }),
+        )
         .arg(out("DIR", "The folder for the results"))
 }
 
@@ -68,7 +80,8 @@ pub fn forward(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     if periods == 0 {
         return Err(Error::invalid("There are no `periods`. Give one or more, such as 0.8,1."));
     }
-    let (table, counts) = exploration.table(out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dsp")));
+    let (table, counts) =
+        exploration.table(out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dsp")));
     for (mode, count) in counts.into_iter().filter(|(_, count)| *count < periods) {
         terminal.say(&format!("note: Mode {mode} exists at {count} of the {periods} periods."));
     }
@@ -82,13 +95,16 @@ pub fn invert(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let inputs = FileInput::walk(&arguments.get_many::<PathBuf>("inputs").into_iter().flatten().collect::<Vec<_>>())?;
     let paths: Vec<PathBuf> = inputs.iter().map(|file| file.path().into()).collect();
     let holdings = read(inputs, terminal)?;
-    let (curves, maps) = (holdings.files.iter().find(|file| file.points > 0), holdings.files.iter().find(|file| file.maps > 0));
+    let (curves, maps) =
+        (holdings.files.iter().find(|file| file.points > 0), holdings.files.iter().find(|file| file.maps > 0));
     let source = match (curves, maps) {
         (Some(_), None) => Source::Curves,
         (None, Some(_)) => Source::Maps,
         (Some(curves), Some(maps)) => {
             let (curves, maps) = (&curves.name, &maps.name);
-            return Err(Error::invalid(format!("{curves} holds curves and {maps} holds maps. Give one kind or the other.")));
+            return Err(Error::invalid(format!(
+                "{curves} holds curves and {maps} holds maps. Give one kind or the other."
+            )));
         }
         (None, None) => {
             let name = holdings.files.first().map_or("The folder", |file| &file.name);
@@ -106,7 +122,11 @@ pub fn invert(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
 
 /// Runs a recipe whose files lie in `folder`.
 pub fn run(sounding: Sounding, folder: &Path, out: &Path, terminal: &Terminal) -> Result<()> {
-    let inputs = sounding.files.iter().map(|record| crate::inputs::recorded(record, folder, terminal)).collect::<Result<Vec<_>>>()?;
+    let inputs = sounding
+        .files
+        .iter()
+        .map(|record| crate::inputs::recorded(record, folder, terminal))
+        .collect::<Result<Vec<_>>>()?;
     let paths: Vec<PathBuf> = inputs.iter().map(|file| file.path().into()).collect();
     write(sounding, &read(inputs, terminal)?, &paths, out, terminal)
 }
@@ -120,7 +140,11 @@ fn write(sounding: Sounding, holdings: &Holdings, inputs: &[PathBuf], out: &Path
     let number = |Stat { label, value, unit, decimals, .. }: &Stat| {
         Some(format!("{label}: {:.1$} {unit}", (*value)?, usize::from(*decimals)).trim_end().to_owned())
     };
-    terminal.say(&format!("{} {}.", shown.description, shown.view.stats.iter().filter_map(number).collect::<Vec<_>>().join("; ")));
+    terminal.say(&format!(
+        "{} {}.",
+        shown.description,
+        shown.view.stats.iter().filter_map(number).collect::<Vec<_>>().join("; ")
+    ));
     let outputs = outcome.files(&shown.view);
     outputs.iter().try_for_each(|output| files::check_destination(&out.join(&output.name), inputs.iter()))?;
     files::write_into(out, outputs)

@@ -55,21 +55,24 @@ fn overridden(base: &Survey, arguments: &ArgMatches) -> Result<Survey> {
     })
 }
 
-/// Reads a recipe's files from `folder`, once their checksums are found to be right.
+/// A recipe's file in `folder`, once its checksum is found to be right.
+pub fn recorded(record: &FileRecord, folder: &Path, terminal: &Terminal) -> Result<FileInput> {
+    let path = folder.join(&record.name);
+    if !path.exists() {
+        return Err(Error::invalid(format!(
+            "The recipe needs {}, which is not in {}. Put it there, or name its folder with `data`.",
+            record.name,
+            folder.display()
+        )));
+    }
+    let file = FileInput::new(path)?;
+    record.verify(&file, terminal)?;
+    Ok(file)
+}
+
+/// Reads a recipe's files from `folder`.
 pub fn open_recorded(survey: &Survey, folder: &Path, arguments: &ArgMatches, terminal: &Terminal) -> Result<Fieldwork> {
-    let open = |record: &FileRecord| {
-        let path = folder.join(&record.name);
-        if !path.exists() {
-            return Err(Error::invalid(format!(
-                "The recipe needs {}, which is not in {}. Put it there, or name its folder with `data`.",
-                record.name,
-                folder.display()
-            )));
-        }
-        let file = FileInput::new(path)?;
-        record.verify(&file, terminal)?;
-        Ok(boxed(file))
-    };
+    let open = |record| recorded(record, folder, terminal).map(boxed);
     let mut fieldwork = fieldwork(survey.files.iter().map(open).collect::<Result<_>>()?, None, arguments);
     review(&mut fieldwork, survey, terminal)?;
     Ok(fieldwork)

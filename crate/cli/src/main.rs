@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod depth;
 mod files;
 mod flags;
 mod inputs;
@@ -18,6 +19,8 @@ fn main() -> ExitCode {
         Some(("measure", arguments)) => commands::measure(arguments, &terminal),
         Some(("map", arguments)) => commands::map(arguments, &terminal),
         Some(("synth", arguments)) => commands::synth(arguments, &terminal),
+        Some(("forward", arguments)) => depth::forward(arguments, &terminal),
+        Some(("invert", arguments)) => depth::invert(arguments, &terminal),
         Some(("run", arguments)) => commands::run(arguments, &terminal),
         _ => unreachable!("clap requires one of the commands"),
     };

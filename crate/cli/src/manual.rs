@@ -25,6 +25,8 @@ fn row(flag: &Arg, commands: &[&str], settings: &[Setting]) -> String {
 
 fn tables() -> String {
     let settings = [
+        describe::<phasefront_core::depth::DepthSettings>(),
+        describe::<phasefront_recipe::depth::ForwardSettings>(),
         describe::<ImportSettings>(),
         describe::<MeasureSettings>(),
         describe::<MapSettings>(),

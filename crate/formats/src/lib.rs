@@ -28,8 +28,9 @@ pub use native::FileInput;
 pub use read::MapFile;
 pub use report::{Assumption, Count, ImportReport, Question, Skipped};
 pub use settings::{CoordinateUnits, DecimalMark, ImportSettings, VelocityKind, VelocityUnit, Wave, ZeroLag};
-pub use small_files::{for_each_file, read_maps};
+pub use small_files::{for_each_file, read_curves, read_maps, read_model};
 pub use write::{
     ExtraColumn, Levels, SegyWriter, VolumeLayer, ZipWriter, write_curves_csv, write_geotiff, write_map_csv,
     write_netcdf, write_picks_csv, write_sac, write_stations_csv, write_volume_netcdf,
 };
+pub use write::{write_model_csv, write_model96, write_surf96};

@@ -3,9 +3,11 @@
 use crate::container::for_each_member;
 use crate::input::{Input, MemoryInput};
 use crate::limits::MAX_WHOLE_FILE;
-use crate::read::{MapFile, Outcome, Reading, Refusal, map_table, refuse};
+use crate::read::{MapFile, Outcome, Reading, Refusal, curve_table, map_table, model_table, refuse};
 use crate::settings::ImportSettings;
 use crate::text::{self, Lines};
+use phasefront_core::depth::LayeredModel;
+use phasefront_core::survey::CurvePoint;
 use phasefront_core::{Error, Result};
 
 fn naming(name: &str, refusal: Refusal) -> Error {
@@ -49,6 +51,16 @@ pub(crate) fn read_lines<T>(
             None => Ok(found),
         });
     found.map_err(|refusal| naming(&file.name, refusal))
+}
+
+/// `None` if the file is neither a curve CSV nor surf96.
+pub fn read_curves(file: &MemoryInput) -> Result<Option<Vec<CurvePoint>>> {
+    read_lines(file, curve_table::read)
+}
+
+/// `None` if the file is neither a model CSV nor model96.
+pub fn read_model(file: &MemoryInput) -> Result<Option<LayeredModel>> {
+    read_lines(file, model_table::read)
 }
 
 /// `None` if the file is not a table of velocities by place.

@@ -3,6 +3,7 @@
 //! This crate is internal: only the command line, the recipes and the tables are stable.
 
 pub mod closeup;
+pub mod depth;
 pub mod experiment;
 mod export;
 mod figures;

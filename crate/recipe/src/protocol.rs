@@ -1,6 +1,7 @@
 //! What the page asks of the engine, and what it gets back. The TypeScript types are generated from these.
 
 use crate::closeup::Closeup;
+use crate::depth::{DepthRequest, DepthView, Holding};
 use crate::experiment::{Experiment, ExperimentRequest, StationEntry};
 use crate::maps::{Inspection, MapsRequest, Review, Survey};
 use crate::{Recipe, View};
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(tag = "type", rename_all = "camelCase")]
 pub enum Request {
+    Depth(DepthRequest),
     Experiment(ExperimentRequest),
     Maps(MapsRequest),
     /// Replies with the workspace that the files on the shelf `arrivals` are for.
@@ -33,6 +35,11 @@ pub enum Request {
 pub enum Reply {
     View(View),
     Closeup(Closeup),
+    Depth(Box<DepthView>),
+    /// What the Depth workspace's files hold.
+    Holdings {
+        files: Vec<Holding>,
+    },
     Download(Download),
     Import(Box<Review>),
     Quality(Box<Inspection>),

@@ -1,6 +1,7 @@
 //! The recipe file: everything that decides a result, as versioned JSON.
 
 use crate::Output;
+use crate::depth::Sounding;
 use crate::experiment::Experiment;
 use crate::maps::Survey;
 use phasefront_core::{Error, Result};
@@ -13,6 +14,7 @@ const VERSION: u32 = 1;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Job {
+    Depth(Sounding),
     Experiment(Experiment),
     Maps(Survey),
 }

@@ -52,6 +52,7 @@ impl Units {
 pub fn report(recipe: Recipe, views: &[View]) -> Output<'_> {
     Output::new("report.html", move |out| {
         let title = match &recipe.job {
+            Job::Depth(_) => "Shear-velocity model",
             Job::Experiment(experiment) if experiment.coverage.is_some() => "Synthetic test of a real map",
             Job::Experiment(_) => "Synthetic experiment",
             Job::Maps(_) => "Phase-velocity maps",

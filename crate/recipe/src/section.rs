@@ -22,6 +22,10 @@ impl SectionLine {
         Ok(Self(line))
     }
 
+    pub fn ends(&self) -> [Point; 2] {
+        self.0
+    }
+
     pub fn drawn_on(&self, map: Map) -> Map {
         let end = |position, label: &str| Overlay::Marker { position, label: label.into(), ink: Ink::Highlight };
         let [from, to] = self.0;

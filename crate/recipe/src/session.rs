@@ -1,5 +1,6 @@
 //! The engine's state between requests, so that a changed setting reruns only the stages after it.
 
+use crate::depth::Sounder;
 use crate::experiment::Laboratory;
 use crate::maps::Fieldwork;
 use crate::{Host, Job, Recipe, Reply, Request};
@@ -13,6 +14,7 @@ pub type Files = Rc<[Box<dyn Input>]>;
 
 #[derive(Default)]
 pub struct Session {
+    sounder: Sounder,
     laboratory: Laboratory,
     fieldwork: Fieldwork,
     shelves: HashMap<String, Files>,
@@ -36,6 +38,10 @@ impl Session {
     /// A request that fails or is cancelled leaves the last finished results in place.
     pub fn handle(&mut self, request: Request, host: &dyn Host) -> Result<Reply> {
         match request {
+            Request::Depth(request) => {
+                let files = self.shelf("depth");
+                self.sounder.handle(request, files, host)
+            }
             Request::Experiment(request) => self.laboratory.handle(request, host),
             Request::Maps(request) => self.fieldwork.handle(request, host),
             Request::Sort => {

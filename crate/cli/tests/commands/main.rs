@@ -1,5 +1,6 @@
 //! The commands, as a user or a script calls them.
 
+mod depth;
 mod laboratory;
 mod survey;
 

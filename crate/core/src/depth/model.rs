@@ -62,7 +62,9 @@ impl Layer {
         } else if !(100.0..=25_000.0).contains(&density) {
             format!("a density of {density} kg/m³. Give one from 100 to 25000 kg/m³, and check the unit")
         } else if vsv == 0.0 && vsh == 0.0 {
-            (!is_first || is_last).then_some("no shear velocity. Only the first layer may be water, over a solid")?.into()
+            (!is_first || is_last)
+                .then_some("no shear velocity. Only the first layer may be water, over a solid")?
+                .into()
         } else if let Some(speed) = [vsv, vsh].into_iter().find(|&speed| !is_speed(speed)) {
             format!("a shear velocity of {speed} m/s. Give one from 1 to 20000 m/s, or 0 twice for water")
         } else if vp < LEAST_VP_VS * vsv {

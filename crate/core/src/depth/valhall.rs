@@ -11,7 +11,8 @@ const WATER_DEPTH: f64 = 70.0;
 
 /// Phase velocities picked by S. de Ridder (2014, PhD thesis, Stanford University, table 3.1), every 0.1 Hz to 1.6 Hz.
 pub fn valhall_curves() -> Vec<CurvePoint> {
-    const SCHOLTE: &[f64] = &[641.0, 581.4, 536.5, 502.0, 478.9, 459.6, 444.8, 431.1, 419.5, 408.5, 399.4, 390.6, 383.4];
+    const SCHOLTE: &[f64] =
+        &[641.0, 581.4, 536.5, 502.0, 478.9, 459.6, 444.8, 431.1, 419.5, 408.5, 399.4, 390.6, 383.4];
     const OVERTONE: &[f64] = &[838.9, 766.9, 726.7, 698.3, 668.4, 641.0, 615.8, 592.4, 578.7, 563.1, 555.6];
     const LOVE: &[f64] = &[586.9, 558.0, 534.2, 518.7, 502.0, 486.4, 473.5, 466.4, 459.6, 456.2, 451.3, 443.3, 440.1];
     let curve = |(wave, mode, velocities): (Wave, u32, &'static [f64])| {
@@ -22,7 +23,10 @@ pub fn valhall_curves() -> Vec<CurvePoint> {
             sigma: None,
         })
     };
-    [(Wave::Rayleigh, 0, SCHOLTE), (Wave::Rayleigh, 1, OVERTONE), (Wave::Love, 0, LOVE)].into_iter().flat_map(curve).collect()
+    [(Wave::Rayleigh, 0, SCHOLTE), (Wave::Rayleigh, 1, OVERTONE), (Wave::Love, 0, LOVE)]
+        .into_iter()
+        .flat_map(curve)
+        .collect()
 }
 
 /// A few round layers close to the average at Valhall, to start exploring from.
@@ -74,7 +78,8 @@ impl ValhallLike {
         let mut squares = Vec::new();
         for cell in 0..self.grid.cell_count() {
             let model = self.model(cell);
-            let errors = model.at(depths).enumerate().map(|(level, layer)| f64::from(volume.slice(level)[cell]) - layer.vs());
+            let errors =
+                model.at(depths).enumerate().map(|(level, layer)| f64::from(volume.slice(level)[cell]) - layer.vs());
             squares.extend(errors.map(|error| error * error));
         }
         mean(&squares).sqrt()

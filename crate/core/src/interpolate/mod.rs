@@ -1,6 +1,6 @@
 //! Surfaces through scattered values.
 
-mod cholesky;
+pub(crate) mod cholesky;
 mod cover;
 mod cross_validation;
 mod kernel;

@@ -25,7 +25,9 @@ fn checked(point: CurvePoint) -> Result<CurvePoint, String> {
         return Err(format!("a period of {period} s with a velocity of {velocity} m/s is impossible"));
     }
     match sigma {
-        Some(sigma) if sigma < 0.0 || sigma.is_infinite() => Err(format!("an uncertainty of {sigma} m/s is impossible")),
+        Some(sigma) if sigma < 0.0 || sigma.is_infinite() => {
+            Err(format!("an uncertainty of {sigma} m/s is impossible"))
+        }
         // Programs write zero where they have none.
         _ => Ok(CurvePoint { sigma: sigma.filter(|&sigma| sigma > 0.0), ..point }),
     }
@@ -97,7 +99,10 @@ fn read_surf96(lines: &mut Lines) -> Outcome<Vec<CurvePoint>> {
             Ok(point) => points.push(point),
             Err(_) if line.comment().is_some() || (points.is_empty() && surf96_words(line).is_none()) => {}
             Err(problem) => {
-                return refuse(format!("Line {} cannot be read: {problem}. Correct that line, or remove it.", line.number));
+                return refuse(format!(
+                    "Line {} cannot be read: {problem}. Correct that line, or remove it.",
+                    line.number
+                ));
             }
         }
     }

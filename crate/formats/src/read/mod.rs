@@ -2,9 +2,11 @@
 
 mod asdf;
 mod content;
+pub mod curve_table;
 pub mod dsurftomo;
 pub mod map_table;
 mod miniseed;
+pub mod model_table;
 mod noisepy;
 mod noisepy_store;
 mod pair_name;

@@ -28,8 +28,14 @@ fn keywords(line: &Line) -> String {
 fn read_table(table: &Table, lines: &mut Lines, reading: &mut Reading) -> Outcome<LayeredModel> {
     let has_unit = |role| table.columns.get(role).is_some_and(|column| column.unit.is_some());
     let is_anisotropic = table.columns.has(&[Role::Vsh]);
-    if ![Role::Thickness, Role::Vp, Role::Vsv, Role::Density].into_iter().chain(is_anisotropic.then_some(Role::Vsh)).all(has_unit) {
-        return refuse("A model needs the columns thickness_m, vp_m_s, vsv_m_s, vsh_m_s and density_kg_m3, with their units.");
+    if ![Role::Thickness, Role::Vp, Role::Vsv, Role::Density]
+        .into_iter()
+        .chain(is_anisotropic.then_some(Role::Vsh))
+        .all(has_unit)
+    {
+        return refuse(
+            "A model needs the columns thickness_m, vp_m_s, vsv_m_s, vsh_m_s and density_kg_m3, with their units.",
+        );
     }
     let mut layers = Vec::new();
     let mut take = |row: &Row| {
@@ -52,9 +58,14 @@ fn read_model96(lines: &mut Lines) -> Outcome<LayeredModel> {
     let header: Vec<String> = lines.head()[..first_row].iter().filter(|line| line.number > 2).map(keywords).collect();
     let says = |start: &str| header.iter().any(|line| line.starts_with(start));
     if !(says("ISOTROPIC") && says("KGS")) || says("VARIABLE") {
-        return refuse("Only model96 files that say ISOTROPIC, KGS and CONSTANT VELOCITY are read. Use the model CSV for others.");
+        return refuse(
+            "Only model96 files that say ISOTROPIC, KGS and CONSTANT VELOCITY are read. Use the model CSV for others.",
+        );
     }
-    if let Some(line) = lines.head()[..first_row].iter().find(|line| line.number > 12 && line.text.trim_start().starts_with(char::is_numeric)) {
+    if let Some(line) = lines.head()[..first_row]
+        .iter()
+        .find(|line| line.number > 12 && line.text.trim_start().starts_with(char::is_numeric))
+    {
         return refuse(unreadable_row(line));
     }
     let mut model = LayeredModel { layers: Vec::new(), spherical: says("SPHERICAL") };

@@ -158,13 +158,16 @@ fn other_table(head: &[Line]) -> Option<&'static str> {
     if first.starts_with("MODEL.01") || first.starts_with("THICKNESS_M") {
         return Some(MODEL);
     }
-    let signs: [(&[Role], &str); 11] = [
+    let signs: [(&[Role], &str); 14] = [
         (&[Longitude, Latitude, Velocity], MAP),
         (&[East, North, Velocity], MAP),
         (&[Source, Period], NO_PAIR),
         (&[Receiver, Period], NO_PAIR),
         (&[Period, Time], NO_PAIR),
         (&[Period, Velocity], CURVE),
+        (&[Period, Role::GroupVelocity], CURVE),
+        (&[Role::Frequency, Velocity], CURVE),
+        (&[Role::Thickness, Role::Vp], MODEL),
         (&[Longitude, Latitude], NO_NAME),
         (&[East, North], NO_NAME),
         (&[Name, Longitude], NO_PLACE),

@@ -5,6 +5,11 @@ use unicode_normalization::UnicodeNormalization;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Name,
+    Thickness,
+    Vp,
+    Vsv,
+    Vsh,
+    Density,
     Network,
     Longitude,
     Latitude,
@@ -42,12 +47,17 @@ const TIME: Units = &[("s sec secs second seconds", 1.0), ("ms msec milliseconds
 const SPEED: Units = &[("ms mps ms1 msec", 1.0), ("kms kmps kms1 kmsec", 1e3)];
 
 /// Each role with its names, best first, and its units. Roles without units hold text.
-const ROLES: [(Role, &str, Units); 27] = [
+const ROLES: [(Role, &str, Units); 32] = [
     (
         Role::Name,
         "station stationcode sta stacode stationid name stationname staname stnm kstnm stn code sensor node site id receiver label",
         &[],
     ),
+    (Role::Thickness, "thickness", LENGTH),
+    (Role::Vp, "vp", SPEED),
+    (Role::Vsv, "vsv vs", SPEED),
+    (Role::Vsh, "vsh", SPEED),
+    (Role::Density, "density rho", &[("kgm3", 1.0), ("gcm3 gcc gmcc", 1e3)]),
     (Role::Network, "network networkcode net knetwk", &[]),
     (Role::Longitude, "lon longitude long lng stlo", DEGREES),
     (Role::Latitude, "lat latitude stla", DEGREES),

@@ -2,6 +2,7 @@
 
 mod csv;
 mod geotiff;
+mod layers;
 mod netcdf;
 mod raster;
 mod sac;
@@ -10,6 +11,7 @@ mod zip;
 
 pub use csv::{ExtraColumn, write_curves_csv, write_map_csv, write_picks_csv, write_stations_csv};
 pub use geotiff::write_geotiff;
+pub use layers::{write_model_csv, write_model96, write_surf96};
 pub use netcdf::{Levels, VolumeLayer, write_netcdf, write_volume_netcdf};
 pub use sac::write_sac;
 pub use segy::SegyWriter;

@@ -5,6 +5,7 @@ mod corruption;
 mod exports;
 mod field_data;
 mod generated;
+mod layers;
 mod maps;
 mod measured;
 mod other_writers;

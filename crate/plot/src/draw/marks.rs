@@ -31,6 +31,7 @@ pub fn reach(mark: &Mark, chart: &Chart, visit: &mut dyn FnMut([f64; 2])) {
         Mark::Line(points) | Mark::DashedLine(points) | Mark::Points(points) | Mark::ColouredPoints { points, .. } => {
             points.iter().copied().for_each(visit);
         }
+        Mark::Area(outline) => outline.iter().copied().for_each(visit),
         Mark::ErrorBars(bars) | Mark::Band(bars) => {
             bars.iter().flat_map(|&[x, low, high]| [[x, low], [x, high]]).for_each(visit);
         }
@@ -94,6 +95,10 @@ pub fn draw(sheet: &mut Sheet, series: &Series, chart: &Chart, colours: Option<&
                 sheet.scene.line(&ends, colour, 1.1);
                 ends.iter().for_each(|&[x, y]| sheet.scene.line(&[[x - 2.5, y], [x + 2.5, y]], colour, 1.1));
             }
+        }
+        Mark::Area(outline) => {
+            let known = outline.iter().filter(|point| point.iter().all(|value| value.is_finite()));
+            sheet.scene.polygon(known.map(|&point| layout.pixel(point)).collect(), faded(colour, 1.5 * SHADING));
         }
         Mark::Band(band) => {
             for run in band.split(|slice| slice.iter().any(|value| !value.is_finite())) {

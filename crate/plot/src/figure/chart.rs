@@ -73,6 +73,8 @@ pub enum Mark {
     ErrorBars(Vec<[f64; 3]>),
     /// Each is `[x, low y, high y]`.
     Band(Vec<[f64; 3]>),
+    /// The outline of a shaded area, such as a band that runs along y.
+    Area(Vec<[f64; 2]>),
     /// Each is `[position, height]`, from zero. Positions are on x, unless the y axis has categories.
     Bars(Vec<[f64; 2]>),
     /// A ring with a label, such as the minimum of a curve.

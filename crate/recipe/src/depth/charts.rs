@@ -52,7 +52,9 @@ impl DepthAxis {
     /// The solid layers as a staircase.
     pub fn steps(self, model: &LayeredModel, quantity: fn(&Layer) -> f64) -> Vec<[f64; 2]> {
         let solid = model.spans().filter(|([top, _], layer)| !layer.is_water() && *top < self.bottom);
-        solid.flat_map(|(span, layer)| span.map(|depth| [quantity(layer), depth.min(self.bottom) / self.unit])).collect()
+        solid
+            .flat_map(|(span, layer)| span.map(|depth| [quantity(layer), depth.min(self.bottom) / self.unit]))
+            .collect()
     }
 
     /// Vs, or Vsv and Vsh where they differ.
@@ -61,7 +63,11 @@ impl DepthAxis {
         if !is_anisotropic(model) {
             return chart.with(label, Ink::Plain, vertical);
         }
-        chart.with("Vsv", Ink::Plain, vertical).with("Vsh", Ink::Highlight, Mark::Line(self.steps(model, |layer| layer.vsh)))
+        chart.with("Vsv", Ink::Plain, vertical).with(
+            "Vsh",
+            Ink::Highlight,
+            Mark::Line(self.steps(model, |layer| layer.vsh)),
+        )
     }
 }
 
@@ -75,7 +81,8 @@ pub fn period_range(periods: impl Iterator<Item = f64>) -> [f64; 2] {
 
 /// Evenly spaced in their logarithm.
 pub fn periods_between([shortest, longest]: [f64; 2]) -> impl Iterator<Item = f64> + Clone {
-    (0..=CURVE_SAMPLES).map(move |step| shortest * (longest / shortest).powf(f64::from(step) / f64::from(CURVE_SAMPLES)))
+    (0..=CURVE_SAMPLES)
+        .map(move |step| shortest * (longest / shortest).powf(f64::from(step) / f64::from(CURVE_SAMPLES)))
 }
 
 pub fn period_axis([shortest, longest]: [f64; 2]) -> Axis {
@@ -93,10 +100,16 @@ pub fn fit_chart(points: &[CurvePoint], model: &LayeredModel) -> Chart {
         let (branch @ Branch { wave, mode, kind }, ink) = (curve[0].branch, Ink::Series(index as u8));
         let line = periods_between(period_range(curve.iter().map(|point| point.period)))
             .map(|period| [period, guides[wave as usize].velocity(period, mode, kind).unwrap_or(f64::NAN)]);
-        let bars = curve.iter().filter_map(|point| Some([point.period, point.velocity - point.sigma?, point.velocity + point.sigma?]));
+        let bars = curve
+            .iter()
+            .filter_map(|point| Some([point.period, point.velocity - point.sigma?, point.velocity + point.sigma?]));
         chart = chart
             .with("", ink, Mark::ErrorBars(bars.collect()))
-            .with(branch.to_string(), ink, Mark::Points(curve.iter().map(|point| [point.period, point.velocity]).collect()))
+            .with(
+                branch.to_string(),
+                ink,
+                Mark::Points(curve.iter().map(|point| [point.period, point.velocity]).collect()),
+            )
             .with(branch.to_string(), ink, Mark::Line(line.collect()));
     }
     chart

@@ -40,7 +40,13 @@ pub struct ForwardSettings {
 
 impl Default for ForwardSettings {
     fn default() -> Self {
-        Self { wave: Wave::Rayleigh, modes: vec![0], periods: Vec::new(), eigenfunction_period: None, receiver_distance: None }
+        Self {
+            wave: Wave::Rayleigh,
+            modes: vec![0],
+            periods: Vec::new(),
+            eigenfunction_period: None,
+            receiver_distance: None,
+        }
     }
 }
 
@@ -60,7 +66,8 @@ impl From<StartingModel> for LayeredModel {
             StartingModel::Valhall => valhall_model(),
             StartingModel::NoSediment => {
                 let rock = |thickness, vp, vs, density| Layer { thickness, vp, vsv: vs, vsh: vs, density };
-                let layers = vec![Layer::water(70.0), rock(1500.0, 2600.0, 1400.0, 2200.0), rock(0.0, 4200.0, 2400.0, 2500.0)];
+                let layers =
+                    vec![Layer::water(70.0), rock(1500.0, 2600.0, 1400.0, 2200.0), rock(0.0, 4200.0, 2400.0, 2500.0)];
                 Self { layers, spherical: false }
             }
             StartingModel::Own(model) => model,
@@ -89,7 +96,8 @@ pub struct Exploration {
 impl Exploration {
     pub fn new(model: LayeredModel, mut settings: ForwardSettings, observed: Vec<CurvePoint>) -> Result<Self> {
         model.check()?;
-        if settings.periods.len() > MOST_PERIODS || settings.periods.iter().any(|period| !(1e-5..=1e5).contains(period)) {
+        if settings.periods.len() > MOST_PERIODS || settings.periods.iter().any(|period| !(1e-5..=1e5).contains(period))
+        {
             return Err(Error::invalid(format!("Give up to {MOST_PERIODS} `periods`, each from 0.00001 to 100000 s.")));
         }
         if settings.modes.is_empty() || settings.modes.iter().any(|&mode| mode > HIGHEST_MODE) {
@@ -117,12 +125,15 @@ impl Exploration {
 
     /// Moves the interface that was pressed, or else the shear velocity of the layer at that depth.
     pub(super) fn dragged(mut self, drag: Option<Drag>) -> Self {
-        let Some(Drag { from, to }) = drag.filter(|drag| drag.to.iter().all(|value| value.is_finite())) else { return self };
+        let Some(Drag { from, to }) = drag.filter(|drag| drag.to.iter().all(|value| value.is_finite())) else {
+            return self;
+        };
         let (pressed, reach) = (from[1] * self.depths.unit, GRIP * self.depths.bottom);
         let spans: Vec<[f64; 2]> = self.model.spans().map(|(span, _)| span).collect();
         let (layers, last) = (&mut self.model.layers, spans.len() - 1);
         let gap = |index: &usize| (spans[*index][1] - pressed).abs();
-        let is_vertical = (to[1] - from[1]).abs() * self.depths.unit / self.depths.bottom > (to[0] - from[0]).abs() / self.fastest;
+        let is_vertical =
+            (to[1] - from[1]).abs() * self.depths.unit / self.depths.bottom > (to[0] - from[0]).abs() / self.fastest;
         let nearest = (0..last).min_by(|a, b| gap(a).total_cmp(&gap(b)));
         if let Some(index) = nearest.filter(|index| gap(index) < reach && is_vertical) {
             let ([top, _], [_, base]) = (spans[index], spans[index + 1]);
@@ -131,7 +142,9 @@ impl Exploration {
             if index + 1 < last {
                 layers[index + 1].thickness = three_figures(base - top - layers[index].thickness);
             }
-        } else if let Some((_, layer)) = spans.iter().zip(layers).find(|([_, bottom], layer)| pressed < *bottom && !layer.is_water()) {
+        } else if let Some((_, layer)) =
+            spans.iter().zip(layers).find(|([_, bottom], layer)| pressed < *bottom && !layer.is_water())
+        {
             let vs = three_figures(to[0].clamp((0.03 * self.fastest).max(2.0), 10_000.0));
             let ratio = vs / layer.shear_velocity(self.settings.wave);
             (layer.vsv, layer.vsh) = (three_figures(layer.vsv * ratio), three_figures(layer.vsh * ratio));
@@ -174,13 +187,19 @@ impl Exploration {
 
     pub(super) fn view(&self, seismograms: bool) -> DepthView {
         let mut view = View { panels: vec![self.profile_panel()], ..View::default() };
-        if seismograms { self.add_seismograms(&mut view) } else { self.add_modes(&mut view) }
+        if seismograms {
+            self.add_seismograms(&mut view)
+        } else {
+            self.add_modes(&mut view)
+        }
         DepthView { view, model: Some(self.model.clone()), ..DepthView::default() }
     }
 
     /// Gives `write` every figure as SVG.
     pub fn write_figures(&self, write: &mut dyn FnMut(Output) -> Result<()>) -> Result<()> {
-        [false, true].into_iter().try_for_each(|seismograms| figure_files(&self.view(seismograms).view).try_for_each(&mut *write))
+        [false, true]
+            .into_iter()
+            .try_for_each(|seismograms| figure_files(&self.view(seismograms).view).try_for_each(&mut *write))
     }
 }
 

@@ -59,7 +59,8 @@ impl Holdings {
                 all.files.push(Holding { name, problem: Some(error.to_string()), ..Holding::default() });
                 continue;
             }
-            let mut periods: Vec<_> = maps.iter().flat_map(|file| &file.maps).map(|map| (map.branch, map.period)).collect();
+            let mut periods: Vec<_> =
+                maps.iter().flat_map(|file| &file.maps).map(|map| (map.branch, map.period)).collect();
             let map_count = periods.len();
             periods.extend(curves.iter().map(|point| (point.branch, point.period)));
             let description = describe(periods);

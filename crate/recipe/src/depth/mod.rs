@@ -105,7 +105,9 @@ impl Sounder {
     }
 
     fn last(&self, volume: bool) -> Result<&(Files, Outcome)> {
-        self.last[usize::from(volume)].as_ref().ok_or_else(|| Error::invalid("No inversion has finished yet. Press Run."))
+        self.last[usize::from(volume)]
+            .as_ref()
+            .ok_or_else(|| Error::invalid("No inversion has finished yet. Press Run."))
     }
 
     pub fn handle(&mut self, request: DepthRequest, files: Files, host: &dyn Host) -> Result<Reply> {
@@ -141,7 +143,10 @@ impl Sounder {
                     Some(name) => outputs.into_iter().find(|output| output.name == name),
                     None => Some(zipped("depth.zip", outputs)),
                 };
-                output.ok_or_else(|| Error::invalid("This result has no such file."))?.into_download().map(Reply::Download)
+                output
+                    .ok_or_else(|| Error::invalid("This result has no such file."))?
+                    .into_download()
+                    .map(Reply::Download)
             }
         }
     }

@@ -35,7 +35,8 @@ impl Profile {
         let without_overtones = inversion.without_overtones(settings, &Share::new(monitor, split, 1.0))?;
         let floor = inversion.model.water_depth();
         let bottom = 1.2 * inversion.depth_of_investigation.max(inversion.model.half_space_depth());
-        let depths = (0..=BAND_LEVELS).map(|level| floor + (bottom - floor) * f64::from(level) / f64::from(BAND_LEVELS));
+        let depths =
+            (0..=BAND_LEVELS).map(|level| floor + (bottom - floor) * f64::from(level) / f64::from(BAND_LEVELS));
         Ok(Self { inversion, without_overtones, axis: DepthAxis::down_to(bottom), depths: depths.collect() })
     }
 
@@ -57,7 +58,8 @@ impl Profile {
     fn parameters(&self) -> impl Iterator<Item = (Role, [f64; 5])> {
         let Inversion { shape, best, ensemble, .. } = &self.inversion;
         shape.free.iter().enumerate().map(|(index, parameter)| {
-            let mut drawn: Vec<f64> = ensemble.positions.iter().map(|position| parameter.value(position[index])).collect();
+            let mut drawn: Vec<f64> =
+                ensemble.positions.iter().map(|position| parameter.value(position[index])).collect();
             let [low, high] = [0.05, 0.95].map(|fraction| quantile(&mut drawn, fraction));
             (parameter.role, [parameter.value(best[index]), low, high, parameter.low, parameter.high])
         })
@@ -77,15 +79,28 @@ impl Profile {
             let statistic = if statistic.is_nan() { "–".into() } else { three_figures(*statistic).to_string() };
             vec![feature.clone(), format!("{simpler_rms:.2}%"), statistic, verdict]
         };
-        let table = |title: &str, heads: [&str; 4], rows| TextTable { title: title.into(), heads: heads.map(String::from).into(), rows };
+        let table = |title: &str, heads: [&str; 4], rows| TextTable {
+            title: title.into(),
+            heads: heads.map(String::from).into(),
+            rows,
+        };
         vec![
-            table("Parameters", ["Parameter", "Best", "90% interval", "Bounds"], self.parameters().map(parameter).collect()),
-            table("F-tests", ["Feature", "Misfit without", "F", "At 1% risk"], self.inversion.tests.iter().map(test).collect()),
+            table(
+                "Parameters",
+                ["Parameter", "Best", "90% interval", "Bounds"],
+                self.parameters().map(parameter).collect(),
+            ),
+            table(
+                "F-tests",
+                ["Feature", "Misfit without", "F", "At 1% risk"],
+                self.inversion.tests.iter().map(test).collect(),
+            ),
         ]
     }
 
     pub fn view(&self, look: &Look) -> DepthView {
-        let Inversion { shape, best, model, fit, ensemble, depth_of_investigation, choices, warnings, .. } = &self.inversion;
+        let Inversion { shape, best, model, fit, ensemble, depth_of_investigation, choices, warnings, .. } =
+            &self.inversion;
         let mut stats = vec![
             Stat::new("rms", "RMS misfit", fit.rms, "%", 2),
             Stat::new("depth_of_investigation", "Data reach down to", three_figures(*depth_of_investigation), "m", 0),
@@ -96,10 +111,22 @@ impl Profile {
         if let Some((alone, _)) = self.without_overtones.as_ref().filter(|_| !is_anisotropic(model)) {
             let label = format!("Vs spread below {}", self.axis.say(self.deep_top()));
             stats.push(Stat::new("deep_spread", &label, self.deep_spread(ensemble), "m/s", 0));
-            stats.push(Stat::new("deep_spread_without_overtones", "Without overtones", self.deep_spread(alone), "m/s", 0));
+            stats.push(Stat::new(
+                "deep_spread_without_overtones",
+                "Without overtones",
+                self.deep_spread(alone),
+                "m/s",
+                0,
+            ));
         }
         DepthView {
-            view: View { panels: self.panels(look), stats, choices: choices.clone(), warnings: warnings.clone(), ..View::default() },
+            view: View {
+                panels: self.panels(look),
+                stats,
+                choices: choices.clone(),
+                warnings: warnings.clone(),
+                ..View::default()
+            },
             description: shape.describe(),
             model: Some(model.clone()),
             tables: self.tables(),
@@ -115,10 +142,21 @@ impl Profile {
             write_curves_csv(out, points, &[("predicted_m_s", &predicted)])
         });
         let band = Output::new("uncertainty.csv", |out| {
-            writeln!(out, "depth_m,vs_m_s,vs_low_m_s,vs_high_m_s,anisotropy_pct,anisotropy_low_pct,anisotropy_high_pct")?;
-            let [speeds, anisotropies] = [Layer::vs as fn(&Layer) -> f64, Layer::anisotropy].map(|quantity| ensemble.band(&self.depths, quantity));
-            for (((depth, layer), [slow, fast]), [low, high]) in self.depths.iter().zip(model.at(&self.depths)).zip(speeds).zip(anisotropies) {
-                writeln!(out, "{depth:.3},{:.2},{slow:.2},{fast:.2},{:.2},{low:.2},{high:.2}", layer.vs(), layer.anisotropy())?;
+            writeln!(
+                out,
+                "depth_m,vs_m_s,vs_low_m_s,vs_high_m_s,anisotropy_pct,anisotropy_low_pct,anisotropy_high_pct"
+            )?;
+            let [speeds, anisotropies] = [Layer::vs as fn(&Layer) -> f64, Layer::anisotropy]
+                .map(|quantity| ensemble.band(&self.depths, quantity));
+            for (((depth, layer), [slow, fast]), [low, high]) in
+                self.depths.iter().zip(model.at(&self.depths)).zip(speeds).zip(anisotropies)
+            {
+                writeln!(
+                    out,
+                    "{depth:.3},{:.2},{slow:.2},{fast:.2},{:.2},{low:.2},{high:.2}",
+                    layer.vs(),
+                    layer.anisotropy()
+                )?;
             }
             Ok(())
         });

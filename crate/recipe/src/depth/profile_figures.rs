@@ -15,7 +15,8 @@ const DOTS_DRAWN: usize = 2500;
 impl Profile {
     fn band(&self, ensemble: &Ensemble, quantity: fn(&Layer) -> f64) -> Mark {
         let band = ensemble.band(&self.depths, quantity);
-        let side = |side: usize| band.iter().zip(&self.depths).map(move |(both, depth)| [both[side], depth / self.axis.unit]);
+        let side =
+            |side: usize| band.iter().zip(&self.depths).map(move |(both, depth)| [both[side], depth / self.axis.unit]);
         Mark::Area(side(0).chain(side(1).rev()).collect())
     }
 
@@ -26,7 +27,11 @@ impl Profile {
 
     fn model_panel(&self) -> Panel {
         let Inversion { model, ensemble, depth_of_investigation, .. } = &self.inversion;
-        let chart = self.depth_chart(Axis::new("Shear velocity", "m/s")).with("90% of Vs", Ink::Series(2), self.band(ensemble, Layer::vs));
+        let chart = self.depth_chart(Axis::new("Shear velocity", "m/s")).with(
+            "90% of Vs",
+            Ink::Series(2),
+            self.band(ensemble, Layer::vs),
+        );
         let summary = format!(
             "The best model, in the band of probable ones. Below {}, the data would not notice a change of 10%.",
             self.axis.say(*depth_of_investigation)
@@ -39,22 +44,44 @@ impl Profile {
         let drawn = ensemble.models.iter().step_by(ensemble.models.len().div_ceil(LINES_DRAWN));
         // One series, broken between the models.
         let lines = drawn.flat_map(|model| self.axis.steps(model, Layer::vs).into_iter().chain([[f64::NAN; 2]]));
-        let chart = self.depth_chart(Axis::new("Vs", "m/s")).with("Probable models", Ink::Series(2), Mark::Line(lines.collect()));
-        let errors = if *noise_scale > 1.05 { format!("{noise_scale:.1} times those stated, as the misfit implies") } else { "as stated".into() };
-        let summary = format!("{LINES_DRAWN} of {} models drawn from the posterior, with errors {errors}.", ensemble.models.len());
-        Panel::new("ensemble", "Ensemble", summary, chart.with("Best", Ink::Plain, Mark::Line(self.axis.steps(model, Layer::vs))))
+        let chart = self.depth_chart(Axis::new("Vs", "m/s")).with(
+            "Probable models",
+            Ink::Series(2),
+            Mark::Line(lines.collect()),
+        );
+        let errors = if *noise_scale > 1.05 {
+            format!("{noise_scale:.1} times those stated, as the misfit implies")
+        } else {
+            "as stated".into()
+        };
+        let summary = format!(
+            "{LINES_DRAWN} of {} models drawn from the posterior, with errors {errors}.",
+            ensemble.models.len()
+        );
+        Panel::new(
+            "ensemble",
+            "Ensemble",
+            summary,
+            chart.with("Best", Ink::Plain, Mark::Line(self.axis.steps(model, Layer::vs))),
+        )
     }
 
     fn anisotropy_panel(&self) -> Panel {
         let Inversion { model, ensemble, .. } = &self.inversion;
         let line = self.axis.steps(model, Layer::anisotropy);
-        let (least, most) = line.iter().fold((0.0, 0.0), |(least, most), [value, _]| (value.min(least), value.max(most)));
+        let (least, most) =
+            line.iter().fold((0.0, 0.0), |(least, most), [value, _]| (value.min(least), value.max(most)));
         let chart = self
             .depth_chart(Axis::new("(Vsh − Vsv) / Vs", "%"))
             .with("", Ink::Muted, Mark::VerticalLine(0.0))
             .with("90%", Ink::Series(2), self.band(ensemble, Layer::anisotropy))
             .with("Best", Ink::Plain, Mark::Line(line));
-        Panel::new("anisotropy", "Radial anisotropy", format!("From {least:.1} to {most:.1}%. The half-space is isotropic."), chart)
+        Panel::new(
+            "anisotropy",
+            "Radial anisotropy",
+            format!("From {least:.1} to {most:.1}%. The half-space is isotropic."),
+            chart,
+        )
     }
 
     fn overtone_panel(&self, (alone, reach): &(Ensemble, f64)) -> Panel {
@@ -66,7 +93,9 @@ impl Profile {
             .with("", Ink::Series(1), Mark::HorizontalLine(reach / self.axis.unit));
         let [top, without, with] = [self.deep_top(), *reach, *depth_of_investigation].map(|depth| self.axis.say(depth));
         let [narrow, wide] = [ensemble, alone].map(|ensemble| self.deep_spread(ensemble));
-        let summary = format!("Below {top} the 90% band is ±{narrow:.0} m/s with overtones and ±{wide:.0} without. The data reach {with} against {without}.");
+        let summary = format!(
+            "Below {top} the 90% band is ±{narrow:.0} m/s with overtones and ±{wide:.0} without. The data reach {with} against {without}."
+        );
         Panel::new("overtones", "What the overtones add", summary, chart)
     }
 
@@ -80,7 +109,8 @@ impl Profile {
         });
         let mut shown: Vec<_> = tried.iter().step_by(tried.len().div_ceil(DOTS_DRAWN)).collect();
         shown.sort_by(|a, b| b.cost.total_cmp(&a.cost));
-        let values: Vec<f32> = shown.iter().map(|sample| (0.5 * (sample.cost / points.len() as f64).log10()) as f32).collect();
+        let values: Vec<f32> =
+            shown.iter().map(|sample| (0.5 * (sample.cost / points.len() as f64).log10()) as f32).collect();
         let drawn: Vec<[f64; 2]> = ensemble.positions.iter().map(|position| place(position)).collect();
         let [first, second] = [0, 1].map(|axis| drawn.iter().map(|point| point[axis]).collect::<Vec<_>>());
         let summary = format!(
@@ -90,7 +120,11 @@ impl Profile {
         );
         let chart = Chart::new(across, up)
             .scale(ColourScale::new("log₁₀ of misfit / error", "", Palette::Sequential))
-            .with("", Ink::Muted, Mark::ColouredPoints { points: shown.iter().map(|sample| place(&sample.position)).collect(), values })
+            .with(
+                "",
+                Ink::Muted,
+                Mark::ColouredPoints { points: shown.iter().map(|sample| place(&sample.position)).collect(), values },
+            )
             .with("Probable models", Ink::Highlight, Mark::Points(drawn))
             .with("", Ink::Plain, Mark::Marked { point: place(best), label: "Best".into() });
         Panel::new("trade-off", "Trade-off", summary, chart)

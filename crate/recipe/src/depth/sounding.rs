@@ -108,7 +108,8 @@ impl Outcome {
         let is_used = |branch: &Branch| !sounding.leave_out.contains(branch);
         let (mut branches, found): (Vec<Branch>, _) = if source.is_maps() {
             let truth = (source == Source::Synthetic).then(|| ValhallLike::new(EXAMPLE_COLUMNS));
-            let simulate = |truth: &ValhallLike| truth.maps(EXAMPLE_NOISE, settings.seed, &Share::new(monitor, 0.0, 0.02));
+            let simulate =
+                |truth: &ValhallLike| truth.maps(EXAMPLE_NOISE, settings.seed, &Share::new(monitor, 0.0, 0.02));
             let simulated = truth.as_ref().map(simulate).transpose()?;
             let mut maps: Vec<(&Frame, &VelocityMap)> = match &simulated {
                 Some(maps) => maps.iter().map(|map| (&Frame::Local, map)).collect(),
@@ -120,7 +121,9 @@ impl Outcome {
             (branches, Found::Volume(Box::new(cube)))
         } else {
             if settings.lateral {
-                return Err(Error::invalid("`lateral` ties the cells of maps together, and these are the curves of one place. Give maps, or turn it off."));
+                return Err(Error::invalid(
+                    "`lateral` ties the cells of maps together, and these are the curves of one place. Give maps, or turn it off.",
+                ));
             }
             let mut points = source.curves(holdings);
             let branches = points.iter().map(|point| point.branch).collect();
@@ -129,7 +132,9 @@ impl Outcome {
         };
         branches.sort();
         branches.dedup();
-        let is_input = |file: &&Holding| (source == Source::Curves && file.points > 0) || (source == Source::Maps && file.maps > 0);
+        let is_input = |file: &&Holding| {
+            (source == Source::Curves && file.points > 0) || (source == Source::Maps && file.maps > 0)
+        };
         let inputs = holdings.files.iter().filter(is_input).map(|file| file.name.clone()).collect();
         Ok(Self { sounding, inputs, branches, found })
     }
@@ -155,7 +160,10 @@ impl Outcome {
         let summary = Output::new("summary.json", |out| {
             let View { stats, choices, warnings, .. } = view;
             let stats: serde_json::Map<_, _> = stats.iter().map(|stat| (stat.id.clone(), stat.value.into())).collect();
-            serde_json::to_writer_pretty(&mut *out, &serde_json::json!({ "stats": stats, "choices": choices, "warnings": warnings }))?;
+            serde_json::to_writer_pretty(
+                &mut *out,
+                &serde_json::json!({ "stats": stats, "choices": choices, "warnings": warnings }),
+            )?;
             writeln!(out)
         });
         self.tables().into_iter().chain(super::charts::figure_files(view)).chain([summary]).collect()

@@ -21,16 +21,28 @@ fn rms_misfit(model: &ShearModel) -> f64 {
 }
 
 impl Cube {
-    pub fn run(curves: LocalCurves, truth: Option<ValhallLike>, settings: &DepthSettings, monitor: &dyn Monitor) -> Result<Self> {
+    pub fn run(
+        curves: LocalCurves,
+        truth: Option<ValhallLike>,
+        settings: &DepthSettings,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
         let inversion = VolumeInversion::run(&curves, settings, monitor)?;
         let (alone, together) = (&inversion.independent, inversion.constrained.as_ref());
         let mut stats = vec![
             Stat::new("cells", "Cells", alone.columns.iter().flatten().count() as f64, "", 0),
             Stat::new("rms", "RMS misfit", rms_misfit(together.unwrap_or(alone)), "%", 2),
-            Stat::new("depth_of_investigation", "Data reach down to", super::charts::three_figures(inversion.depth_of_investigation), "m", 0),
+            Stat::new(
+                "depth_of_investigation",
+                "Data reach down to",
+                super::charts::three_figures(inversion.depth_of_investigation),
+                "m",
+                0,
+            ),
         ];
         if let Some(truth) = &truth {
-            let error = |model: &ShearModel| truth.rms_error(&model.volume(Layer::vs), inversion.depth_of_investigation);
+            let error =
+                |model: &ShearModel| truth.rms_error(&model.volume(Layer::vs), inversion.depth_of_investigation);
             stats.push(Stat::new("error_independent", "Vs error, cells alone", error(alone), "m/s", 1));
             stats.extend(together.map(|model| Stat::new("error_constrained", "Constrained", error(model), "m/s", 1)));
         }
@@ -58,20 +70,34 @@ impl Cube {
         let VolumeInversion { independent, p_values, channel_region, .. } = &self.inversion;
         writeln!(out, "x_m,y_m,lon,lat,rms_pct,misfit,independent_rms_pct,p_value,channel")?;
         for (cell, (column, alone)) in self.result().columns.iter().zip(&independent.columns).enumerate() {
-            let Some((fit, alone)): Option<(&Fit, _)> = column.as_ref().map(|column| &column.fit).zip(alone.as_ref()) else { continue };
+            let Some((fit, alone)): Option<(&Fit, _)> = column.as_ref().map(|column| &column.fit).zip(alone.as_ref())
+            else {
+                continue;
+            };
             let centre = self.curves.grid.centre(cell);
-            let place = self.curves.frame.lon_lat(centre).map_or(",".into(), |place| format!("{:.8},{:.8}", place.lon, place.lat));
+            let place = self
+                .curves
+                .frame
+                .lon_lat(centre)
+                .map_or(",".into(), |place| format!("{:.8},{:.8}", place.lon, place.lat));
             let p_value = if p_values[cell].is_nan() { String::new() } else { format!("{:.3e}", p_values[cell]) };
             let channel = channel_region.as_ref().map_or(0.0, |region| region[cell]);
             let [x, y] = [centre.x, centre.y].map(|metres| (metres * 1e6).round() / 1e6);
-            writeln!(out, "{x},{y},{place},{:.4},{:.4},{:.4},{p_value},{channel}", fit.rms, fit.misfit(), alone.fit.rms)?;
+            writeln!(
+                out,
+                "{x},{y},{place},{:.4},{:.4},{:.4},{p_value},{channel}",
+                fit.rms,
+                fit.misfit(),
+                alone.fit.rms
+            )?;
         }
         Ok(())
     }
 
     pub fn files(&self) -> Vec<Output<'_>> {
         let pseudo_p = Output::new("pseudo-p.nc", |out| {
-            let (volume, meaning) = (self.result().pseudo_p(self.pseudo_p_ratio), format!("{} times vs", self.pseudo_p_ratio));
+            let (volume, meaning) =
+                (self.result().pseudo_p(self.pseudo_p_ratio), format!("{} times vs", self.pseudo_p_ratio));
             let layer = VolumeLayer { name: "vp", meaning: &meaning, unit: "m s-1", volume: &volume };
             write_volume_netcdf(out, "Pseudo-P velocity", &self.curves.frame, Levels::TwoWayTime, &[layer])
         });

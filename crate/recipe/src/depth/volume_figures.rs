@@ -81,16 +81,33 @@ impl Cube {
         let mut sections = Vec::new();
         for (id, suffix, mut volume) in models {
             let values = volume.slice(nearest(&volume, shown.level)).to_vec();
-            let (title, summary) = (format!("{} at {at}{suffix}", slice_scale.quantity.name), describe_range(&values, &slice_scale.quantity.unit));
-            shown.view.panels.push(Panel::new(&format!("slice{id}"), title, summary, line.drawn_on(self.map(values, slice_scale.clone()))));
-            let levels = if is_time { Axis::new("Two-way time", "s").reversed() } else { Axis { range: None, ..axis.axis() } };
+            let (title, summary) = (
+                format!("{} at {at}{suffix}", slice_scale.quantity.name),
+                describe_range(&values, &slice_scale.quantity.unit),
+            );
+            shown.view.panels.push(Panel::new(
+                &format!("slice{id}"),
+                title,
+                summary,
+                line.drawn_on(self.map(values, slice_scale.clone())),
+            ));
+            let levels =
+                if is_time { Axis::new("Two-way time", "s").reversed() } else { Axis { range: None, ..axis.axis() } };
             volume.levels.iter_mut().filter(|_| !is_time).for_each(|depth| *depth /= axis.unit);
-            let section = line.panel(&format!("section{id}"), &self.curves.frame, &volume, levels, section_scale.clone());
-            sections.push(Panel { title: format!("{}{suffix}", section.title), link: Some("depth sections".into()), ..section });
+            let section =
+                line.panel(&format!("section{id}"), &self.curves.frame, &volume, levels, section_scale.clone());
+            sections.push(Panel {
+                title: format!("{}{suffix}", section.title),
+                link: Some("depth sections".into()),
+                ..section
+            });
         }
         shown.view.panels.extend(sections);
         if !is_time && shown.level > self.inversion.depth_of_investigation {
-            shown.view.warnings.push("This slice lies below the depth that the data reach. Do not interpret it.".into());
+            shown
+                .view
+                .warnings
+                .push("This slice lies below the depth that the data reach. Do not interpret it.".into());
         }
         Ok(())
     }
@@ -105,7 +122,8 @@ impl Cube {
     }
 
     fn quality_panels(&self, cell: usize) -> [Panel; 2] {
-        let marker = Overlay::Marker { position: self.curves.grid.centre(cell), label: String::new(), ink: Ink::Highlight };
+        let marker =
+            Overlay::Marker { position: self.curves.grid.centre(cell), label: String::new(), ink: Ink::Highlight };
         let misfits = self.result().map(|fit| fit.rms);
         let summary = format!("{} From the exact solver.", describe_range(&misfits, "%"));
         let misfit = self.map(misfits, ColourScale::new("RMS misfit", "%", Palette::Sequential)).with(marker.clone());
@@ -115,35 +133,68 @@ impl Cube {
             0 => "The cells have too few velocities for a test.".into(),
             _ => format!("It is warranted at 1% risk, a value above 2, in {share:.0}% of the cells."),
         };
-        let certainty = self.inversion.p_values.iter().map(|p_value| (-p_value.log10()).clamp(0.0, MOST_CERTAIN)).collect();
-        let mut test = self.map(certainty, ColourScale::new("−log₁₀ p", "", Palette::Sequential).range(0.0, MOST_CERTAIN.into()));
+        let certainty =
+            self.inversion.p_values.iter().map(|p_value| (-p_value.log10()).clamp(0.0, MOST_CERTAIN)).collect();
+        let mut test =
+            self.map(certainty, ColourScale::new("−log₁₀ p", "", Palette::Sequential).range(0.0, MOST_CERTAIN.into()));
         if let Some(region) = &self.inversion.channel_region {
             // The only multiple of the interval between the two values draws the region's outline.
-            let field = phasefront_plot::Field { grid: self.curves.grid, values: region.iter().map(|inside| inside + 0.5).collect() };
+            let field = phasefront_plot::Field {
+                grid: self.curves.grid,
+                values: region.iter().map(|inside| inside + 0.5).collect(),
+            };
             test = test.with(Overlay::Contours { field, interval: Some(1.0) });
-            verdict += &format!(" The {} cells within the outline have it.", region.iter().filter(|&&inside| inside == 1.0).count());
+            verdict += &format!(
+                " The {} cells within the outline have it.",
+                region.iter().filter(|&&inside| inside == 1.0).count()
+            );
         }
         let title = format!("F-test: {}", self.inversion.tested.to_lowercase());
         [Panel::new("misfit", "Misfit", summary, misfit), Panel::new("f-test", title, verdict, test.with(marker))]
     }
 
     fn cell_panels(&self, cell: usize) -> Option<[Panel; 2]> {
-        let (column, axis, centre) = (self.result().columns[cell].as_ref()?, self.depth_axis(), self.curves.grid.centre(cell));
-        let summary = format!("The cell at ({:.0}, {:.0}) m is fitted to {:.2}% RMS.", centre.x, centre.y, column.fit.rms);
-        let fit = Panel::new("cell-fit", "Fit of the marked cell", summary, fit_chart(&self.curves.points(cell), &column.model));
+        let (column, axis, centre) =
+            (self.result().columns[cell].as_ref()?, self.depth_axis(), self.curves.grid.centre(cell));
+        let summary =
+            format!("The cell at ({:.0}, {:.0}) m is fitted to {:.2}% RMS.", centre.x, centre.y, column.fit.rms);
+        let fit = Panel::new(
+            "cell-fit",
+            "Fit of the marked cell",
+            summary,
+            fit_chart(&self.curves.points(cell), &column.model),
+        );
         let depths = &self.result().depths;
         let levels: Vec<_> = column.model.at(depths).zip(&column.sigma).zip(depths).collect();
-        let side = |sign: f64| levels.iter().map(move |((layer, sigma), depth)| [layer.vs() + sign * f64::from(**sigma), **depth / axis.unit]);
-        let mut chart = axis.chart(Axis::new("Vs", "m/s"), &column.model).with("±1σ", Ink::Series(2), Mark::Area(side(-1.0).chain(side(1.0).rev()).collect()));
-        if let Some(alone) = self.inversion.independent.columns[cell].as_ref().filter(|_| self.inversion.constrained.is_some()) {
+        let side = |sign: f64| {
+            levels
+                .iter()
+                .map(move |((layer, sigma), depth)| [layer.vs() + sign * f64::from(**sigma), **depth / axis.unit])
+        };
+        let mut chart = axis.chart(Axis::new("Vs", "m/s"), &column.model).with(
+            "±1σ",
+            Ink::Series(2),
+            Mark::Area(side(-1.0).chain(side(1.0).rev()).collect()),
+        );
+        if let Some(alone) =
+            self.inversion.independent.columns[cell].as_ref().filter(|_| self.inversion.constrained.is_some())
+        {
             chart = chart.with("Alone", Ink::Series(1), Mark::Line(axis.steps(&alone.model, Layer::vs)));
         }
         if let Some(truth) = &self.truth {
             chart = chart.with("True", Ink::Highlight, Mark::DashedLine(axis.steps(&truth.model(cell), Layer::vs)));
         }
         let line = axis.steps(&column.model, Layer::vs);
-        let summary = format!("From {:.0} m/s at the top to {:.0} m/s at {}.", line.first()?[0], line.last()?[0], axis.say(axis.bottom));
-        Some([fit, Panel::new("cell-model", "Its profile", summary, chart.with("Result", Ink::Plain, Mark::Line(line)))])
+        let summary = format!(
+            "From {:.0} m/s at the top to {:.0} m/s at {}.",
+            line.first()?[0],
+            line.last()?[0],
+            axis.say(axis.bottom)
+        );
+        Some([
+            fit,
+            Panel::new("cell-model", "Its profile", summary, chart.with("Result", Ink::Plain, Mark::Line(line))),
+        ])
     }
 
     pub fn view(&self, look: &Look) -> Result<DepthView> {
@@ -152,7 +203,10 @@ impl Cube {
         let mut shown = DepthView { view, description: self.inversion.shape.describe(), ..DepthView::default() };
         self.add_cuts(look, &mut shown)?;
         let cell = self.cell_near(look.place);
-        shown.view.panels.extend(self.quality_panels(cell).into_iter().chain(self.cell_panels(cell).into_iter().flatten()));
+        shown
+            .view
+            .panels
+            .extend(self.quality_panels(cell).into_iter().chain(self.cell_panels(cell).into_iter().flatten()));
         // These maps need not show the place that those of other workspaces do.
         for panel in shown.view.panels.iter_mut().filter(|panel| panel.link.as_deref() == Some("maps")) {
             panel.link = Some("depth maps".into());

@@ -26,7 +26,8 @@ impl<'a> Shape<'a> {
     /// By inverse iteration: at a root, any load excites the mode alone.
     pub fn of(guide: &'a Waveguide, period: f64, velocity: f64) -> Self {
         let (angular_frequency, mut steps) = (TAU / period, Vec::with_capacity(guide.solids.len()));
-        let (_, surface) = guide.eliminate(angular_frequency, velocity, |inverse, across| steps.push((inverse, across)));
+        let (_, surface) =
+            guide.eliminate(angular_frequency, velocity, |inverse, across| steps.push((inverse, across)));
         steps.reverse();
         let mut motion = vec![[1.0, if guide.wave == Wave::Love { 0.0 } else { 0.7 }]; guide.solids.len()];
         for _ in 0..3 {
@@ -50,14 +51,17 @@ impl<'a> Shape<'a> {
             return wavenumber * slab.half_space(self.guide.wave == Wave::Love, velocity * velocity).form(top, top);
         };
         let (element, top) = (self.guide.element(slab, wavenumber, velocity * velocity), mirrored(top));
-        wavenumber * (element.own.form(top, top) + element.own.form(bottom, bottom) + 2.0 * element.across.form(top, bottom))
+        wavenumber
+            * (element.own.form(top, top) + element.own.form(bottom, bottom) + 2.0 * element.across.form(top, bottom))
     }
 
     /// The derivative of the whole action by the logarithm of the phase velocity, at a fixed frequency.
     pub fn action_slope(&self) -> f64 {
         let total = |velocity: f64| {
             let wavenumber = self.angular_frequency / velocity;
-            let load = |water: Slab| wavenumber * water.fluid(wavenumber, velocity * velocity).own.zz * self.motion[0][1].powi(2);
+            let load = |water: Slab| {
+                wavenumber * water.fluid(wavenumber, velocity * velocity).own.zz * self.motion[0][1].powi(2)
+            };
             let solids = self.guide.solids.iter().enumerate().map(|(index, slab)| self.action(index, slab, velocity));
             solids.sum::<f64>() + self.guide.water.map_or(0.0, load)
         };
@@ -70,7 +74,8 @@ impl<'a> Shape<'a> {
         let (slope, step) = (self.action_slope(), self.guide.derivative_step(self.velocity));
         let of_layer = |(index, slab): (usize, &Slab)| {
             let [stiffer, softer] = [1.0 + step, 1.0 - step].map(|factor: f64| {
-                let (rigidity, s_slowness_squared) = (slab.rigidity * factor.powi(2), slab.s_slowness_squared / factor.powi(2));
+                let (rigidity, s_slowness_squared) =
+                    (slab.rigidity * factor.powi(2), slab.s_slowness_squared / factor.powi(2));
                 self.action(index, &Slab { rigidity, s_slowness_squared, ..*slab }, self.velocity)
             });
             (softer - stiffer) / (2.0 * step * slope)

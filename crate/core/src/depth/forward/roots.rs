@@ -89,8 +89,8 @@ impl Waveguide {
         while ascent.passed < ascent.wanted.end && low.velocity < self.cut_off {
             let high = ascent.trial((RUNG * low.velocity).min(self.cut_off));
             match before.and_then(|before| Some((before, ascent.hidden_pair([before, low, high])?))) {
-                Some((before, between)) => {
-                    ascent.cross(before, between);
+                Some((start, between)) => {
+                    ascent.cross(start, between);
                     ascent.cross(between, high);
                     before = None;
                 }

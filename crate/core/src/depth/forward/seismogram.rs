@@ -47,7 +47,8 @@ impl Waveguide {
         let duration = 2.0 * distance / self.slowest + 4.0 / band;
         let count = ((2.0 * duration * band) as usize).clamp(FREQUENCIES / 4, 8 * FREQUENCIES);
         let samples = ((duration / shortest * SAMPLES_PER_PERIOD) as usize).clamp(400, 8000);
-        let frequencies: Vec<f64> = (0..count).map(|index| lowest + band * (index as f64 + 0.5) / count as f64).collect();
+        let frequencies: Vec<f64> =
+            (0..count).map(|index| lowest + band * (index as f64 + 0.5) / count as f64).collect();
         let interval = duration / samples as f64;
         let mut spectra = vec![vec![[0.0; 2]; count]; modes as usize];
         let mut traces = vec![[vec![0.0; samples], vec![0.0; samples]]; modes as usize];

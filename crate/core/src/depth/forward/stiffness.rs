@@ -127,7 +127,8 @@ impl Slab {
         let (p_square, s_square) = (p_decay * half * half, s_decay * half * half);
         let ((p_cosh, p_sinh), (s_cosh, s_sinh)) = (cosh_and_sinhc(p_square), cosh_and_sinhc(s_square));
         let (p_sinh, s_sinh) = (p_sinh * half, s_sinh * half);
-        let (coshes, sinhs, cosh_sinh, sinh_cosh) = (p_cosh * s_cosh, p_sinh * s_sinh, p_cosh * s_sinh, p_sinh * s_cosh);
+        let (coshes, sinhs, cosh_sinh, sinh_cosh) =
+            (p_cosh * s_cosh, p_sinh * s_sinh, p_cosh * s_sinh, p_sinh * s_cosh);
         let (even_divisor, odd_divisor) = (cosh_sinh - p_decay * sinh_cosh, sinh_cosh - s_decay * cosh_sinh);
         let share = 0.5 * inertia / (even_divisor * odd_divisor);
         let (even, odd) = (share * odd_divisor, share * even_divisor);
@@ -135,7 +136,8 @@ impl Slab {
         let odd = Block { xx: odd * coshes, xz: self.rigidity - odd * sinh_cosh, zz: odd * s_decay * sinhs };
         // Faces that may slide have modes in closed form. Clamping removes one for each negative sliding stiffness.
         let clamped_modes = if s_square < -FRAC_PI_2 * FRAC_PI_2 {
-            let sliding = turns(s_square, FRAC_PI_2).saturating_add(turns(p_square, FRAC_PI_2) + u32::from(p_square < 0.0));
+            let sliding =
+                turns(s_square, FRAC_PI_2).saturating_add(turns(p_square, FRAC_PI_2) + u32::from(p_square < 0.0));
             sliding.saturating_sub(u32::from(even.xx < 0.0) + u32::from(odd.xx < 0.0))
         } else {
             0

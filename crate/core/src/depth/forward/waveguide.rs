@@ -67,7 +67,8 @@ impl Waveguide {
         for layer in model.flat_layers(self.wave) {
             let (Layer { thickness, vp, density, .. }, shear) = (layer, layer.shear_velocity(self.wave));
             let (p_slowness_squared, s_slowness_squared) = (vp.powi(-2), shear.powi(-2));
-            let slab = Slab { thickness, p_slowness_squared, s_slowness_squared, density, rigidity: density * shear * shear };
+            let slab =
+                Slab { thickness, p_slowness_squared, s_slowness_squared, density, rigidity: density * shear * shear };
             if !layer.is_water() {
                 self.solids.push(slab);
                 // Just below it, so that rounding cannot make a mode of the half-space's own shear wave.

@@ -19,7 +19,10 @@ pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
 
 /// Adds `factor` times the product of a square matrix and a vector to `target`.
 pub fn add_product(target: &mut [f64], factor: f64, matrix: &[f64], vector: &[f64]) {
-    target.iter_mut().zip(matrix.chunks_exact(vector.len())).for_each(|(target, row)| *target += factor * dot(row, vector));
+    target
+        .iter_mut()
+        .zip(matrix.chunks_exact(vector.len()))
+        .for_each(|(target, row)| *target += factor * dot(row, vector));
 }
 
 pub fn form(matrix: &[f64], vector: &[f64]) -> f64 {

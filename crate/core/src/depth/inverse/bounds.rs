@@ -33,7 +33,8 @@ impl Reach {
                 points.len()
             )));
         }
-        let is_sound = |point: &&CurvePoint| (10.0..=12_000.0).contains(&point.velocity) && (1e-4..=1e4).contains(&point.period);
+        let is_sound =
+            |point: &&CurvePoint| (10.0..=12_000.0).contains(&point.velocity) && (1e-4..=1e4).contains(&point.period);
         if let Some(CurvePoint { velocity, period, .. }) = points.iter().find(|point| !is_sound(point)) {
             return Err(Error::invalid(format!("{velocity} m/s at {period} s is no surface wave. Check the units.")));
         }
@@ -64,7 +65,9 @@ fn rock_for(reach: &Reach, settings: &DepthSettings, choices: &mut Choices) -> R
     match settings.vp_relation.unwrap_or(automatic) {
         VpRelation::Castagna => Rock::Mudrock,
         VpRelation::Brocher => Rock::Crust,
-        VpRelation::Ratio => Rock::Ratio(choices.choose("vp_vs", settings.vp_vs, 2.0, "usual in soil above the water table")),
+        VpRelation::Ratio => {
+            Rock::Ratio(choices.choose("vp_vs", settings.vp_vs, 2.0, "usual in soil above the water table"))
+        }
     }
 }
 
@@ -93,18 +96,23 @@ impl Parametrisation {
     pub(in crate::depth) fn new(reach: &Reach, settings: &DepthSettings, choices: &mut Choices) -> Result<Self> {
         let (rock, water_depth) = (rock_for(reach, settings, choices), settings.water_depth);
         let headroom = if reach.typical > ROCK_VELOCITY { 1.4 } else { 2.5 };
-        let slow = choices.choose("min_vs", settings.min_vs, (0.4 * reach.slowest).round(), "0.4 of the slowest velocity");
+        let slow =
+            choices.choose("min_vs", settings.min_vs, (0.4 * reach.slowest).round(), "0.4 of the slowest velocity");
         let reason = format!("{headroom} times the fastest velocity");
         let fast = choices.choose("max_vs", settings.max_vs, (headroom * reach.fastest).round().min(9000.0), reason);
         if fast <= slow {
-            return Err(Error::invalid(format!("`max_vs` is {fast} m/s and `min_vs` {slow} m/s. Make the first larger.")));
+            return Err(Error::invalid(format!(
+                "`max_vs` is {fast} m/s and `min_vs` {slow} m/s. Make the first larger."
+            )));
         }
         let depths = [
             ("base_depth", settings.base_depth),
             ("anisotropy_depth", settings.anisotropy_depth),
             ("channel_depth", settings.channel_depth),
         ];
-        if let Some((name, _)) = depths.iter().find(|(_, depth)| depth.is_some_and(|depth| depth <= water_depth + 0.005)) {
+        if let Some((name, _)) =
+            depths.iter().find(|(_, depth)| depth.is_some_and(|depth| depth <= water_depth + 0.005))
+        {
             return Err(Error::invalid(format!(
                 "`{name}` lies in the {water_depth} m of water. Give it from sea level, below the sea floor."
             )));
@@ -124,7 +132,12 @@ impl Parametrisation {
             add(Role::BaseDepth, settings.base_depth, below_floor([0.4, 2.5]));
         } else {
             let automatic = (reach.count / 4).clamp(1, 5) as f64;
-            let count = choices.choose("layers", settings.layers.map(f64::from), automatic, "one for every 4 velocities, up to 5");
+            let count = choices.choose(
+                "layers",
+                settings.layers.map(f64::from),
+                automatic,
+                "one for every 4 velocities, up to 5",
+            );
             for layer in 0..count as u32 {
                 let thickest = 0.6 * reach.longest_wave * f64::from(layer + 1) / count;
                 add(Role::Velocity(layer), None, [slow, fast]);

@@ -50,7 +50,11 @@ fn chain(misfit: &mut Misfit, starts: &[Sample], own: usize, stride: usize, rand
             }
         } else {
             for sign in [0.7, -0.7] {
-                add_scaled(&mut next, sign * length, &starts[(random.uniform() * starts.len() as f64) as usize].position);
+                add_scaled(
+                    &mut next,
+                    sign * length,
+                    &starts[(random.uniform() * starts.len() as f64) as usize].position,
+                );
             }
         }
         if next.iter().all(|position| (0.0..=1.0).contains(position)) {

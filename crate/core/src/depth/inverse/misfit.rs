@@ -24,9 +24,11 @@ impl Data {
         let asked = settings.love_weight.or(settings.radial_anisotropy.then_some(0.4));
         let love_weight = asked.filter(|_| loves > 0.0 && loves < 1.0).unwrap_or(loves);
         let weigh = |point: &mut CurvePoint| {
-            let sigma = point.sigma.filter(|&sigma| sigma > 0.0).unwrap_or(point.velocity * settings.data_error / 100.0);
+            let sigma =
+                point.sigma.filter(|&sigma| sigma > 0.0).unwrap_or(point.velocity * settings.data_error / 100.0);
             let sigma = *point.sigma.insert(sigma.max(LEAST_ERROR * point.velocity));
-            let share = if point.branch.wave == Wave::Love { love_weight / loves } else { (1.0 - love_weight) / (1.0 - loves) };
+            let share =
+                if point.branch.wave == Wave::Love { love_weight / loves } else { (1.0 - love_weight) / (1.0 - loves) };
             share.sqrt() / sigma
         };
         let weights = points.iter_mut().map(weigh).collect();
@@ -65,7 +67,8 @@ impl Fit {
         for (point, weight) in data.points.iter().zip(&data.weights) {
             let guide = &guides[point.branch.wave as usize];
             let predicted = guide.velocity(point.period, point.branch.mode, point.branch.kind);
-            let residual = predicted.map_or(missing_residual(guide.cut_off(), point), |velocity| velocity - point.velocity);
+            let residual =
+                predicted.map_or(missing_residual(guide.cut_off(), point), |velocity| velocity - point.velocity);
             fit.predicted.push(predicted);
             fit.chi_squared += (residual * weight).powi(2);
             fit.rms += (residual / point.velocity).powi(2);
@@ -129,7 +132,11 @@ impl<'a> Misfit<'a> {
         let root = guide.phase_velocity_near(period, branch.mode, guess, spread);
         let phase = root.unwrap_or(guide.cut_off());
         let is_group = root.is_some() && branch.kind == VelocityKind::Group;
-        Prediction { phase, velocity: if is_group { guide.group_velocity(period, phase) } else { phase }, exists: root.is_some() }
+        Prediction {
+            phase,
+            velocity: if is_group { guide.group_velocity(period, phase) } else { phase },
+            exists: root.is_some(),
+        }
     }
 
     /// χ² plus the prior's share.
@@ -139,7 +146,11 @@ impl<'a> Misfit<'a> {
         self.residuals.clear();
         for (point, weight) in self.data.points.iter().zip(&self.data.weights) {
             let predicted = self.predict(point, point.velocity, 0.03);
-            let residual = if predicted.exists { predicted.velocity - point.velocity } else { missing_residual(predicted.phase, point) };
+            let residual = if predicted.exists {
+                predicted.velocity - point.velocity
+            } else {
+                missing_residual(predicted.phase, point)
+            };
             self.residuals.push(residual * weight);
             self.predictions.push(predicted);
         }

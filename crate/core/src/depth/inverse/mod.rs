@@ -48,10 +48,11 @@ pub(super) fn search(
     let tried = explore(shape, data, models as usize, seed.into(), &Share::new(monitor, 0.0, 0.7))?;
     let basins = best_of(&tried[..uniform_share(tried.len())], (tried.len() / 500).clamp(3, 12));
     starts.extend(best_of(&tried, 1).into_iter().chain(basins).map(|index| tried[index].position.clone()));
-    let mut ends = for_each_index(&Share::new(monitor, 0.7, 1.0), "Refining the best models", starts.len(), 1, &|index| {
-        vec![descend(&mut Misfit::new(shape, data), &starts[index], None, 1e-4)]
-    })?
-    .concat();
+    let mut ends =
+        for_each_index(&Share::new(monitor, 0.7, 1.0), "Refining the best models", starts.len(), 1, &|index| {
+            vec![descend(&mut Misfit::new(shape, data), &starts[index], None, 1e-4)]
+        })?
+        .concat();
     let best = ends.swap_remove(best_of(&ends, 1)[0]);
     Ok((tried, best))
 }
@@ -92,7 +93,9 @@ pub struct Inversion {
 impl Inversion {
     pub fn run(mut points: Vec<CurvePoint>, settings: &DepthSettings, monitor: &dyn Monitor) -> Result<Self> {
         // The order of rows and files must not decide the random search.
-        points.sort_by(|a, b| a.branch.cmp(&b.branch).then(a.period.total_cmp(&b.period)).then(a.velocity.total_cmp(&b.velocity)));
+        points.sort_by(|a, b| {
+            a.branch.cmp(&b.branch).then(a.period.total_cmp(&b.period)).then(a.velocity.total_cmp(&b.velocity))
+        });
         let mut choices = Choices::default();
         let shape = Parametrisation::new(&Reach::of(&points, settings)?, settings, &mut choices)?;
         let (data, effort) = (Data::new(points, settings), (settings.models, settings.seed));
@@ -105,7 +108,8 @@ impl Inversion {
             let (_, found) = search(rival, &data, effort, vec![start], &Share::step(&testing, index, rivals.len()))?;
             rival_fits.push(Fit::of(&rival.model(&found.position), &data));
             // The full model holds the simpler one, and so must never fit worse.
-            let from_rival = descend(&mut Misfit::new(&shape, &data), &shape.position_of(rival, &found.position), None, 1e-4);
+            let from_rival =
+                descend(&mut Misfit::new(&shape, &data), &shape.position_of(rival, &found.position), None, 1e-4);
             if from_rival.cost < best.cost {
                 best = from_rival;
             }
@@ -121,7 +125,8 @@ impl Inversion {
         let noise_scale = fit.noise_scale(parameters);
         let (points, loosened) = (data.points.clone(), data.loosened(noise_scale));
         let steps = 2 * settings.models as usize;
-        let ensemble = Ensemble::draw(&shape, &loosened, &best, steps, effort.1.into(), &Share::new(monitor, 0.55, 1.0))?;
+        let ensemble =
+            Ensemble::draw(&shape, &loosened, &best, steps, effort.1.into(), &Share::new(monitor, 0.55, 1.0))?;
         shape.record_lengths(&best, "fitted to the curves", &mut choices);
         let warnings = fit_warnings(&fit).chain(shape.bound_warnings(&best)).collect();
         let depth_of_investigation = depth_of_investigation(&model, &loosened);
@@ -144,15 +149,21 @@ impl Inversion {
 
     /// The ensemble and the depth of investigation from the fundamental modes alone, with the same bounds and errors.
     /// `None` unless the data hold both kinds of mode.
-    pub fn without_overtones(&self, settings: &DepthSettings, monitor: &dyn Monitor) -> Result<Option<(Ensemble, f64)>> {
+    pub fn without_overtones(
+        &self,
+        settings: &DepthSettings,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<(Ensemble, f64)>> {
         let all = self.loosened.points.iter().zip(&self.loosened.weights);
-        let (points, weights) = all.filter(|(point, _)| point.branch.mode == 0).map(|(point, weight)| (*point, *weight)).unzip();
+        let (points, weights) =
+            all.filter(|(point, _)| point.branch.mode == 0).map(|(point, weight)| (*point, *weight)).unzip();
         let data = Data { points, weights };
         if data.count() == 0 || data.count() == self.points.len() {
             return Ok(None);
         }
         let best = descend(&mut Misfit::new(&self.shape, &data), &self.best, None, 1e-3).position;
-        let ensemble = Ensemble::draw(&self.shape, &data, &best, 2 * settings.models as usize, settings.seed.into(), monitor)?;
+        let ensemble =
+            Ensemble::draw(&self.shape, &data, &best, 2 * settings.models as usize, settings.seed.into(), monitor)?;
         Ok(Some((ensemble, depth_of_investigation(&self.model, &data))))
     }
 }
@@ -160,7 +171,9 @@ impl Inversion {
 pub(super) fn fit_warnings(fit: &Fit) -> impl Iterator<Item = String> + use<> {
     let missing = fit.predicted.iter().filter(|predicted| predicted.is_none()).count();
     let lacking = (missing > 0).then(|| {
-        format!("The best model lacks the mode of {missing} of the velocities. Check their mode numbers, or raise `max_vs`.")
+        format!(
+            "The best model lacks the mode of {missing} of the velocities. Check their mode numbers, or raise `max_vs`."
+        )
     });
     let poor = (fit.misfit() > POOR_FIT[0] && fit.rms > POOR_FIT[1]).then(|| {
         format!(

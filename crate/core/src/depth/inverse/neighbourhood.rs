@@ -59,7 +59,13 @@ pub fn uniform_share(models: usize) -> usize {
 }
 
 /// Every model tried, in order.
-pub fn explore(shape: &Parametrisation, data: &Data, models: usize, seed: u64, monitor: &dyn Monitor) -> Result<Vec<Sample>> {
+pub fn explore(
+    shape: &Parametrisation,
+    data: &Data,
+    models: usize,
+    seed: u64,
+    monitor: &dyn Monitor,
+) -> Result<Vec<Sample>> {
     let first = uniform_share(models);
     let mut tried = for_each_index(&Share::new(monitor, 0.0, 0.4), STAGE, first / CELLS, 8, &|batch| {
         let (mut random, mut misfit) = (Random::new(seed, batch as u64), Misfit::new(shape, data));

@@ -53,12 +53,15 @@ impl Parametrisation {
             let cut = boundary.max(top).min(bottom);
             let parts = [cut - top, bottom - cut].into_iter().zip(zones);
             let parts = parts.filter(|(thickness, _)| *thickness > 1e-4 * (bottom - top));
-            layers.extend(parts.map(|(thickness, anisotropy)| self.rock.layer(thickness, vs).with_anisotropy(anisotropy)));
+            layers.extend(
+                parts.map(|(thickness, anisotropy)| self.rock.layer(thickness, vs).with_anisotropy(anisotropy)),
+            );
         };
         let mut top = self.water_depth;
         if let Some(top_velocity) = value(Role::TopVelocity) {
             let (exponent, height) = (or_zero(Role::Exponent), or_zero(Role::BaseDepth) - self.water_depth);
-            let channel = value(Role::ChannelVelocity).map(|peak| (peak, [Role::ChannelDepth, Role::ChannelWidth].map(or_zero)));
+            let channel =
+                value(Role::ChannelVelocity).map(|peak| (peak, [Role::ChannelDepth, Role::ChannelWidth].map(or_zero)));
             for layer in 1..=GRADED_LAYERS {
                 let fraction = f64::from(layer) / f64::from(GRADED_LAYERS);
                 let bottom = self.water_depth + height * fraction * fraction.sqrt();
@@ -148,7 +151,8 @@ impl Parametrisation {
             1 => "One free layer".into(),
             count => format!("{count} free layers"),
         };
-        let water = if self.water_depth > 0.0 { format!("under {} m of water", self.water_depth) } else { "on land".into() };
+        let water =
+            if self.water_depth > 0.0 { format!("under {} m of water", self.water_depth) } else { "on land".into() };
         format!("{shape} {water}, with {}.", self.rock.describe())
     }
 }

@@ -1,9 +1,9 @@
 //! Simulated annealing of all cells together, on each cell's misfit expanded to second order.
 
+use crate::depth::for_each_index;
 use crate::depth::inverse::Quadratic;
 use crate::depth::inverse::algebra::{Stepper, add_product, add_scaled, advance, form};
 use crate::depth::rock::bell;
-use crate::depth::for_each_index;
 use crate::random::Random;
 use crate::survey::Grid;
 use crate::{Monitor, Result};
@@ -130,7 +130,9 @@ impl Lattice<'_> {
         for (row, moves) in rows.iter().zip(moves) {
             for (column, step) in columns.iter().zip(moves.chunks_exact(self.metric.len().isqrt())) {
                 for (east, north) in patch.offsets() {
-                    if let Some(node) = self.index(column + east, row + north).and_then(|index| self.nodes[index].as_mut()) {
+                    if let Some(node) =
+                        self.index(column + east, row + north).and_then(|index| self.nodes[index].as_mut())
+                    {
                         advance(&mut node.position, patch.weight(east, north), step);
                     }
                 }
@@ -145,6 +147,8 @@ impl Lattice<'_> {
             let shift = [(); 2].map(|()| (random.uniform() * (2 * radius + 2) as f64) as isize);
             self.pass(&Patch::new(radius), shift, temperature, monitor)?;
         }
-        [[0, 0], [1, 1], [0, 1], [1, 0]].into_iter().try_for_each(|shift| self.pass(&Patch::new(0), shift, temperature, monitor))
+        [[0, 0], [1, 1], [0, 1], [1, 0]]
+            .into_iter()
+            .try_for_each(|shift| self.pass(&Patch::new(0), shift, temperature, monitor))
     }
 }

@@ -25,7 +25,12 @@ pub struct CellFit {
 }
 
 /// A position, and then its velocity in each map.
-fn shared_table(region: &Region, shape: &Parametrisation, centre: &[f64], monitor: &dyn Monitor) -> Result<Vec<Vec<f64>>> {
+fn shared_table(
+    region: &Region,
+    shape: &Parametrisation,
+    centre: &[f64],
+    monitor: &dyn Monitor,
+) -> Result<Vec<Vec<f64>>> {
     let typical = region.curves.average(&region.cells)[0].velocity;
     let kinds = region.curves.kinds.iter();
     let points = kinds.map(|&(branch, period)| CurvePoint { branch, period, velocity: typical, sigma: None }).collect();

@@ -34,7 +34,8 @@ impl LocalCurves {
         }
         // A lone cell has no size of its own.
         let fineness = |map: &VelocityMap| if map.grid.cell_count() > 1 { map.grid.step } else { f64::INFINITY };
-        let (frame, finest) = maps.iter().copied().min_by(|a, b| fineness(a.1).total_cmp(&fineness(b.1))).expect("there are maps");
+        let (frame, finest) =
+            maps.iter().copied().min_by(|a, b| fineness(a.1).total_cmp(&fineness(b.1))).expect("there are maps");
         let mut corners: Vec<Point> = Vec::new();
         for (own, map) in &maps {
             for corner in [map.grid.origin, map.grid.bounds().max] {
@@ -54,8 +55,9 @@ impl LocalCurves {
             let cell = map.grid.cell_at(frame.point_in(own, centre)?).filter(|&cell| map.count[cell] > 0)?;
             Some([map.velocity[cell], map.sigma[cell]])
         };
-        let values = grid.centres().flat_map(|centre| maps.iter().map(move |map| read(centre, map).unwrap_or([f32::NAN; 2])));
-        Ok(Self { frame: frame.clone(), grid, kinds, values: values.collect() })
+        let values =
+            grid.centres().flat_map(|centre| maps.iter().map(move |map| read(centre, map).unwrap_or([f32::NAN; 2])));
+        Ok(Self { frame: *frame, grid, kinds, values: values.collect() })
     }
 
     pub(super) fn row(&self, cell: usize) -> &[[f32; 2]] {
@@ -74,7 +76,9 @@ impl LocalCurves {
             known.extend(cells.iter().map(|&cell| f64::from(self.row(cell)[map][part])).filter(|value| *value > 0.0));
             (!known.is_empty()).then(|| mean(&known))
         };
-        let point = |(map, &(branch, period))| Some(CurvePoint { branch, period, velocity: mean_of(map, 0)?, sigma: mean_of(map, 1) });
+        let point = |(map, &(branch, period))| {
+            Some(CurvePoint { branch, period, velocity: mean_of(map, 0)?, sigma: mean_of(map, 1) })
+        };
         self.kinds.iter().enumerate().filter_map(point).collect()
     }
 

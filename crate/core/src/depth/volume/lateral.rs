@@ -42,7 +42,9 @@ impl Constrained<'_> {
         for quantity in quantities {
             let slopes = velocity_slopes(self.shape, self.regional, self.depths, quantity);
             let count = self.depths.len() as f64;
-            for (index, (row, column)) in slopes.iter().flat_map(|row| slopes.iter().map(move |column| (row, column))).enumerate() {
+            for (index, (row, column)) in
+                slopes.iter().flat_map(|row| slopes.iter().map(move |column| (row, column))).enumerate()
+            {
                 let means: f64 = [row, column].iter().map(|slopes| slopes.iter().sum::<f64>() / count).product();
                 metrics[0][index] += 0.5 * dot(row, column) / count;
                 metrics[1][index] += 0.5 * (dot(row, column) / count - means);
@@ -95,10 +97,15 @@ impl Constrained<'_> {
             let level = Share::new(monitor, level[0], level[1]);
             for round in 0..rounds {
                 let round = Share::step(&level, round, rounds);
-                lattice.nodes = for_each_index(&Share::new(&round, 0.0, 0.7), LATERAL_STAGE, members.len(), 256, &|node| {
-                    let (cells, position) = (&members[node], starts[node].clone());
-                    (!cells.is_empty()).then(|| Node { cost: self.expand(cells, &position, &vertical), position, bonds: [0.0; 2] })
-                })?;
+                lattice.nodes =
+                    for_each_index(&Share::new(&round, 0.0, 0.7), LATERAL_STAGE, members.len(), 256, &|node| {
+                        let (cells, position) = (&members[node], starts[node].clone());
+                        (!cells.is_empty()).then(|| Node {
+                            cost: self.expand(cells, &position, &vertical),
+                            position,
+                            bonds: [0.0; 2],
+                        })
+                    })?;
                 anneal(&mut lattice, &Share::new(&round, 0.7, 1.0))?;
                 for (start, node) in starts.iter_mut().zip(&lattice.nodes) {
                     node.iter().for_each(|node| start.clone_from(&node.position));

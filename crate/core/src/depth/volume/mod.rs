@@ -47,7 +47,12 @@ pub struct VolumeInversion {
 }
 
 /// For each free parameter, the derivative of `quantity` at each depth.
-fn velocity_slopes(shape: &Parametrisation, position: &[f64], depths: &[f64], quantity: fn(&Layer) -> f64) -> Vec<Vec<f64>> {
+fn velocity_slopes(
+    shape: &Parametrisation,
+    position: &[f64],
+    depths: &[f64],
+    quantity: fn(&Layer) -> f64,
+) -> Vec<Vec<f64>> {
     const STEP: f64 = 1e-5;
     let (here, mut moved) = (shape.model(position), position.to_vec());
     let slopes = |index: usize| {
@@ -77,7 +82,9 @@ impl<'a> Region<'a> {
         for cell in 0..curves.grid.cell_count() {
             let known = || curves.row(cell).iter().zip(&curves.kinds).filter(|([velocity, _], _)| *velocity > 0.0);
             let lacks = |wave| is_mapped(wave) && known().all(|(_, (branch, _))| branch.wave != wave);
-            if known().count() >= needed && !(settings.radial_anisotropy && (lacks(Wave::Love) || lacks(Wave::Rayleigh))) {
+            if known().count() >= needed
+                && !(settings.radial_anisotropy && (lacks(Wave::Love) || lacks(Wave::Rayleigh)))
+            {
                 cells.push(cell);
             } else {
                 partial += usize::from(known().count() > 0);
@@ -86,7 +93,9 @@ impl<'a> Region<'a> {
         let both = if settings.radial_anisotropy { ", with both waves among them" } else { "" };
         let rule = format!("A cell needs a velocity in {needed} of the {} maps{both}", curves.kinds.len());
         if cells.is_empty() {
-            return Err(Error::invalid(format!("{rule}, and none of the {partial} has. Leave out the maps that cover least.")));
+            return Err(Error::invalid(format!(
+                "{rule}, and none of the {partial} has. Leave out the maps that cover least."
+            )));
         }
         warnings.extend((partial > 0).then(|| format!("{rule}. {partial} cells have fewer, and stay empty.")));
         Ok(Self { curves, settings, cells })
@@ -99,9 +108,18 @@ impl<'a> Region<'a> {
         all
     }
 
-    fn model(&self, depths: &[f64], column: &(dyn Fn(usize) -> Column + Sync), monitor: &dyn Monitor) -> Result<ShearModel> {
+    fn model(
+        &self,
+        depths: &[f64],
+        column: &(dyn Fn(usize) -> Column + Sync),
+        monitor: &dyn Monitor,
+    ) -> Result<ShearModel> {
         let columns = for_each_index(monitor, "Estimating uncertainties", self.cells.len(), 256, column)?;
-        Ok(ShearModel { grid: self.curves.grid, depths: depths.into(), columns: self.spread(columns.into_iter().map(Some), || None) })
+        Ok(ShearModel {
+            grid: self.curves.grid,
+            depths: depths.into(),
+            columns: self.spread(columns.into_iter().map(Some), || None),
+        })
     }
 
     /// Where most cells of a 3 × 3 block ask for the channel. One cell in a hundred does so by chance.
@@ -138,7 +156,11 @@ impl VolumeInversion {
         plain.record_lengths(&regional, "fitted to the average curves, and shared by all cells", &mut choices);
         let regional_model = plain.model(&regional);
         let regional_fit = Fit::of(&regional_model, &average);
-        warnings.extend(fit_warnings(&regional_fit).chain(plain.bound_warnings(&regional)).map(|text| format!("For the average curves: {text}")));
+        warnings.extend(
+            fit_warnings(&regional_fit)
+                .chain(plain.bound_warnings(&regional))
+                .map(|text| format!("For the average curves: {text}")),
+        );
         let mut shape = unpinned.with_lengths_of(&plain, &regional);
 
         let (tested, simpler) = shape.simpler().swap_remove(0);
@@ -164,12 +186,14 @@ impl VolumeInversion {
         };
         warnings.extend(crowded_bounds(&shape, (0..region.cells.len()).map(chosen)));
 
-        let noise_scale = median(&mut full_fits.iter().map(|cell| cell.fit.noise_scale(shape.free.len())).collect::<Vec<_>>());
+        let noise_scale =
+            median(&mut full_fits.iter().map(|cell| cell.fit.noise_scale(shape.free.len())).collect::<Vec<_>>());
         let depth_of_investigation = depth_of_investigation(&regional_model, &average.loosened(noise_scale));
         let depths = levels(settings.water_depth, depth_of_investigation, regional_model.half_space_depth());
         let independent_column = |index: usize| {
             let (shape, CellFit { position, fit }) = chosen(index);
-            let data = region.data(&region.cells[index..=index]).loosened(fit.noise_scale(position.len()).max(noise_scale));
+            let data =
+                region.data(&region.cells[index..=index]).loosened(fit.noise_scale(position.len()).max(noise_scale));
             let mut misfit = Misfit::new(shape, &data);
             misfit.cost(position);
             column(shape, position, &covariance(misfit.quadratic(position).hessian), fit.clone(), &depths)
@@ -178,7 +202,8 @@ impl VolumeInversion {
 
         let mut constrained = None;
         if settings.lateral {
-            let together = Constrained { region: &region, shape: &shape, regional: &centre, depths: &depths, noise_scale };
+            let together =
+                Constrained { region: &region, shape: &shape, regional: &centre, depths: &depths, noise_scale };
             let estimates = together.run(&Share::new(whole, 0.6, 0.96))?;
             let constrained_column = |index: usize| {
                 let (position, covariance) = &estimates[index];
@@ -188,7 +213,17 @@ impl VolumeInversion {
             constrained = Some(region.model(&depths, &constrained_column, &Share::new(whole, 0.96, 1.0))?);
         }
         let channel_region = has_channel.map(|flags| region.spread(flags.into_iter().map(f32::from), || f32::NAN));
-        Ok(Self { shape, independent, constrained, tested, p_values, channel_region, depth_of_investigation, choices, warnings })
+        Ok(Self {
+            shape,
+            independent,
+            constrained,
+            tested,
+            p_values,
+            channel_region,
+            depth_of_investigation,
+            choices,
+            warnings,
+        })
     }
 }
 
@@ -200,10 +235,14 @@ fn levels(floor: f64, depth_of_investigation: f64, half_space: f64) -> Vec<f64> 
     (0..(height / step).ceil() as u32).map(|level| ((first + f64::from(level)) * step * 1e6).round() / 1e6).collect()
 }
 
-fn crowded_bounds<'a>(shape: &Parametrisation, cells: impl Iterator<Item = (&'a Parametrisation, &'a CellFit)> + Clone) -> Vec<String> {
+fn crowded_bounds<'a>(
+    shape: &Parametrisation,
+    cells: impl Iterator<Item = (&'a Parametrisation, &'a CellFit)> + Clone,
+) -> Vec<String> {
     let total = cells.clone().count() as f64;
-    let held: Vec<(Role, bool)> =
-        cells.flat_map(|(shape, cell)| shape.on_bounds(&cell.position).map(|(parameter, side)| (parameter.role, side))).collect();
+    let held: Vec<(Role, bool)> = cells
+        .flat_map(|(shape, cell)| shape.on_bounds(&cell.position).map(|(parameter, side)| (parameter.role, side)))
+        .collect();
     let warning = |(role, is_upper): (Role, bool)| {
         let share = held.iter().filter(|&&bound| bound == (role, is_upper)).count() as f64 / total;
         let (name, side, remedy) = (role.title().0, if is_upper { "upper" } else { "lower" }, role.remedy(is_upper));
@@ -215,5 +254,10 @@ fn crowded_bounds<'a>(shape: &Parametrisation, cells: impl Iterator<Item = (&'a 
             )
         })
     };
-    shape.free.iter().flat_map(|parameter| [(parameter.role, false), (parameter.role, true)]).filter_map(warning).collect()
+    shape
+        .free
+        .iter()
+        .flat_map(|parameter| [(parameter.role, false), (parameter.role, true)])
+        .filter_map(warning)
+        .collect()
 }

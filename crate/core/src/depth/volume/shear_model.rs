@@ -34,7 +34,9 @@ impl ShearModel {
     }
 
     pub fn volume(&self, quantity: fn(&Layer) -> f64) -> Volume {
-        let fill = |column: &Column, own: &mut Vec<f32>| own.extend(column.model.at(&self.depths).map(|layer| quantity(layer) as f32));
+        let fill = |column: &Column, own: &mut Vec<f32>| {
+            own.extend(column.model.at(&self.depths).map(|layer| quantity(layer) as f32))
+        };
         self.stacked(self.depths.clone(), &fill)
     }
 
@@ -42,7 +44,8 @@ impl ShearModel {
     pub fn anomaly(&self) -> Volume {
         let (mut volume, count) = (self.volume(Layer::vs), self.columns.iter().flatten().count() as f64);
         for slice in volume.values.chunks_exact_mut(self.grid.cell_count()) {
-            let mean = slice.iter().filter(|value| value.is_finite()).map(|&value| f64::from(value)).sum::<f64>() / count;
+            let mean =
+                slice.iter().filter(|value| value.is_finite()).map(|&value| f64::from(value)).sum::<f64>() / count;
             slice.iter_mut().for_each(|value| *value = 100.0 * (*value / mean as f32 - 1.0));
         }
         volume
@@ -53,7 +56,10 @@ impl ShearModel {
     }
 
     pub fn map(&self, quantity: fn(&Fit) -> f64) -> Vec<f32> {
-        self.columns.iter().map(|column| column.as_ref().map_or(f32::NAN, |column| quantity(&column.fit) as f32)).collect()
+        self.columns
+            .iter()
+            .map(|column| column.as_ref().map_or(f32::NAN, |column| quantity(&column.fit) as f32))
+            .collect()
     }
 
     /// `ratio` times Vs, against the two-way time (s) of such a P wave from the surface (Bardainne et al.).
@@ -70,7 +76,8 @@ impl ShearModel {
             });
             times.collect()
         };
-        let longest = self.columns.iter().flatten().filter_map(|column| Some(timed(column).pop()?[0])).fold(0.0, f64::max);
+        let longest =
+            self.columns.iter().flatten().filter_map(|column| Some(timed(column).pop()?[0])).fold(0.0, f64::max);
         let step = round_number(longest / TIME_LEVELS);
         let times: Vec<f64> = (0..(longest / step) as u32).map(|level| (f64::from(level) + 0.5) * step).collect();
         self.stacked(times.clone(), &|column, own| {
