@@ -1,4 +1,6 @@
 import { render } from "preact";
+import { explore } from "./depth/explorer";
+import { depth } from "./depth/workspace";
 import { begin } from "./experiment/address";
 import { experiment } from "./experiment/workspace";
 import { App } from "./frame/App";
@@ -7,9 +9,10 @@ import { register, type Workspace } from "./frame/routing";
 import { resume } from "./maps/intake";
 import { maps } from "./maps/workspace";
 
-const workspaces: [Workspace, ...Workspace[]] = [experiment, maps];
+const workspaces: [Workspace, ...Workspace[]] = [experiment, maps, depth];
 
 register(workspaces);
 whenShown(experiment.title, begin);
 whenShown(maps.title, () => void resume());
+whenShown(depth.title, () => void explore());
 render(<App workspaces={workspaces} />, document.body);

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numba
 import numpy as np
-from disba import PhaseDispersion
+from disba import DispersionError, PhaseDispersion
 from disba._cps._surf96 import dltar
 
 MODES = 3
@@ -40,7 +40,13 @@ def roots_of(folder, case):
         velocities = np.geomspace(0.6 * vs[vs > 0].min(), vs[-1], 15_000)
         return [list(scan(period, *model, 1 if case["wave"] == "love" else 2, velocities)) for period in periods]
     solver = PhaseDispersion(*model, algorithm="dunkin", dc=0.0005)
-    curves = [solver(periods, mode=mode, wave=case["wave"]) for mode in range(MODES)]
+    curves = []
+    for count in range(len(periods), 0, -1):
+        try:
+            curves = [solver(periods[:count], mode=mode, wave=case["wave"]) for mode in range(MODES)]
+            break
+        except DispersionError:
+            pass  # At the longest period, the fundamental lies within one step of the cut-off.
     return [[1e3 * value for curve in curves for value in curve.velocity[curve.period == period]] for period in periods]
 
 

@@ -68,7 +68,8 @@ fn velocities_and_the_valhall_fits_agree_with_disba() {
     for (name, flag) in [("isotropic", ""), ("anisotropic", " --radial-anisotropy")] {
         println!(
             "{}",
-            phasefront(&folder, &format!("invert valhall.csv --water-depth 70{flag} --out {name}")).unwrap()
+            phasefront(&folder, &format!("invert valhall.csv --water-depth 70{flag} --models 600 --out {name}"))
+                .unwrap()
         );
         cases.extend(["rayleigh", "love"].map(
             |wave| json!({ "model": format!("{name}/model.csv"), "wave": wave, "periods": periods, "scan": false }),
@@ -151,7 +152,7 @@ fn forward_has_no_row_for_a_missing_mode_and_ignores_the_order_of_periods() {
             && said.contains("Mode 1 exists at 1 of the 3")
     );
     assert_eq!((all.lines().count(), all.lines().last()), (5, one.lines().last()));
-    assert!(read(&folder, "figures/radial.svg").contains("Overtone 1"));
+    assert!(read(&folder, "figures/rr.svg").contains("Overtone 1"));
 }
 
 #[test]
@@ -167,11 +168,11 @@ fn maps_in_several_files_become_a_volume() {
     .unwrap();
     let cells = columns(&read(&folder, "result/cells.csv"), ["rms_pct", "independent_rms_pct"]);
     assert!(cells.len() == 40 && cells.iter().all(|[together, alone]| *together < 2.5 && *alone < 2.0));
-    let Some(ranges) = phasefront_testing::gmt(folder.path(), &["grdinfo", "-C", "result/volume.nc?vsv(100)"]) else {
+    let Some(table) = phasefront_testing::gmt(folder.path(), &["grd2xyz", "result/volume.nc?vsv(100)", "-Z"]) else {
         return;
     };
-    let numbers: Vec<f64> = ranges.split_whitespace().filter_map(|word| word.parse().ok()).collect();
-    assert!(numbers[4] > 330.0 && numbers[5] < 500.0, "{ranges}");
+    let shallow: Vec<f64> = table.lines().map(|line| line.parse().unwrap()).collect();
+    assert!(shallow.len() == 40 && shallow.iter().all(|vsv| (330.0..500.0).contains(vsv)), "{shallow:?}");
 }
 
 #[test]

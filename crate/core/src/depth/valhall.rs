@@ -7,7 +7,10 @@ use crate::statistics::mean;
 use crate::survey::{Branch, CurvePoint, Grid, Point, VelocityMap, Volume, Wave};
 use crate::{Monitor, Result};
 
+/// Metres below sea level.
 const WATER_DEPTH: f64 = 70.0;
+const ANISOTROPY_DEPTH: f64 = 220.0;
+const BASE_DEPTH: f64 = 600.0;
 
 /// Phase velocities picked by S. de Ridder (2014, PhD thesis, Stanford University, table 3.1), every 0.1 Hz to 1.6 Hz.
 pub fn valhall_curves() -> Vec<CurvePoint> {
@@ -52,34 +55,41 @@ impl ValhallLike {
         Self { grid: Grid { origin: Point::default(), step: 7500.0 / columns as f64, columns, rows } }
     }
 
-    /// Its layers are not those of the inversion, which therefore cannot fit it exactly.
-    pub fn model(&self, cell: usize) -> LayeredModel {
+    /// The sediment at `depth`, as a layer of `thickness`.
+    fn layer(&self, cell: usize, depth: f64, thickness: f64) -> Layer {
         let Point { x, y } = self.grid.centre(cell);
         let bowl = bell((x - 3000.0) / 1100.0) * bell((y - 2700.0) / 800.0);
+        if depth >= BASE_DEPTH {
+            return Rock::Mudrock.layer(thickness, 850.0 - 50.0 * bowl);
+        }
         let stream = bell((y - 3600.0 - 450.0 * libm::sin(x / 650.0)) / 170.0);
         let channel = 0.5 + 0.5 * libm::tanh((550.0 - (0.8 * y - 0.6 * x + 2500.0).abs()) / 60.0);
         let (top, exponent) = (350.0 * (1.0 + 0.07 * bowl + 0.06 * stream), 0.156 - 0.014 * bowl - 0.006 * stream);
-        let zones = [(WATER_DEPTH, 15.0, -3.0 - 7.0 * bowl), (220.0, 38.0, 7.0 + 8.0 * x / 7500.0)];
+        let vs = top * power_law(depth, WATER_DEPTH, exponent) + 110.0 * channel * bell((depth - 185.0) / 45.0);
+        let anisotropy = if depth < ANISOTROPY_DEPTH { -3.0 - 7.0 * bowl } else { 7.0 + 8.0 * x / 7500.0 };
+        Rock::Mudrock.layer(thickness, vs).with_anisotropy(anisotropy)
+    }
+
+    pub fn vs(&self, cell: usize, depth: f64) -> f64 {
+        self.layer(cell, depth, 0.0).vs()
+    }
+
+    /// Its layers are not those of the inversion, which therefore cannot fit it exactly.
+    fn model(&self, cell: usize) -> LayeredModel {
         let mut layers = vec![Layer::water(WATER_DEPTH)];
-        for (start, thickness, anisotropy) in zones {
-            layers.extend((0..10).map(|index| {
-                let depth = start + (f64::from(index) + 0.5) * thickness;
-                let vs = top * power_law(depth, WATER_DEPTH, exponent) + 110.0 * channel * bell((depth - 185.0) / 45.0);
-                Rock::Mudrock.layer(thickness, vs).with_anisotropy(anisotropy)
-            }));
+        for (top, bottom) in [(WATER_DEPTH, ANISOTROPY_DEPTH), (ANISOTROPY_DEPTH, BASE_DEPTH)] {
+            let thickness = (bottom - top) / 10.0;
+            layers.extend((0..10).map(|index| self.layer(cell, top + (f64::from(index) + 0.5) * thickness, thickness)));
         }
-        layers.push(Rock::Mudrock.layer(0.0, 850.0 - 50.0 * bowl));
+        layers.push(self.layer(cell, BASE_DEPTH, 0.0));
         LayeredModel { layers, spherical: false }
     }
 
-    /// The root mean square (m/s) of a volume's Vs less this model's, down to the depth `bottom`.
-    pub fn rms_error(&self, volume: &Volume, bottom: f64) -> f64 {
-        let depths = &volume.levels[..volume.levels.partition_point(|&depth| depth <= bottom)];
+    /// The root mean square (m/s) of a whole volume's Vs less this model's.
+    pub fn rms_error(&self, volume: &Volume) -> f64 {
         let mut squares = Vec::new();
-        for cell in 0..self.grid.cell_count() {
-            let model = self.model(cell);
-            let errors =
-                model.at(depths).enumerate().map(|(level, layer)| f64::from(volume.slice(level)[cell]) - layer.vs());
+        for (level, &depth) in volume.levels.iter().enumerate() {
+            let errors = volume.slice(level).iter().enumerate().map(|(cell, &vs)| f64::from(vs) - self.vs(cell, depth));
             squares.extend(errors.map(|error| error * error));
         }
         mean(&squares).sqrt()

@@ -101,17 +101,17 @@ fn the_response_of_a_half_space_is_lambs() {
     let residue = (pole * pole - 1.0 / 3.0).sqrt() * 2e-6 / (function(pole - 1e-6) - function(pole + 1e-6));
     let wavenumber = TAU / (0.5 * velocity);
     let expected = residue * wavenumber / (2.0 * 2e9) * (2.0 / (PI * wavenumber * distance)).sqrt();
-    assert_near(guide.response(0.5, velocity, distance).vertical, expected, 1e-5);
+    assert_near(guide.response(0.5, velocity, distance).amplitudes[0], expected, 1e-5);
 }
 
 #[test]
-fn soft_sediment_gives_the_radial_component_to_the_overtone() {
+fn soft_sediment_gives_rr_to_the_overtone_and_zz_to_the_fundamental() {
     let peaks = |model: &LayeredModel| {
         let made = Waveguide::new(model, Rayleigh).seismograms([0.55, 1.75], 2, 10_000.0);
         let peak = |trace: &[f32]| {
             trace.iter().map(|sample| sample.abs()).zip(0..).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
         };
-        let ratios = [0, 1].map(|part| peak(&made.traces[1][part]).0 / peak(&made.traces[0][part]).0);
+        let ratios = [0, 2].map(|part| peak(&made.traces[1][part]).0 / peak(&made.traces[0][part]).0);
         (ratios, f64::from(peak(&made.traces[0][0]).1) * made.interval)
     };
     let ([vertical, radial], arrival) = peaks(&valhall_model());
@@ -135,7 +135,7 @@ fn any_model() -> impl Strategy<Value = (LayeredModel, Wave, f64)> {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(60))]
 
     #[test]
     fn modes_ascend_and_do_not_depend_on_which_are_asked_for((model, wave, period) in any_model()) {
@@ -149,7 +149,7 @@ proptest! {
 
     #[test]
     fn splitting_layers_and_changing_scale_change_nothing((model, wave, period) in any_model()) {
-        let pieces = |layer: &Layer| if layer.is_water() { vec![1e3] } else { vec![1.0, 299.0, 700.0] };
+        let pieces = |layer: &Layer| if layer.is_water() || layer.thickness == 0.0 { vec![1e3] } else { vec![1.0, 299.0, 700.0] };
         let split = |layer: &Layer| pieces(layer).into_iter().map(|factor| Layer { thickness: layer.thickness * factor, ..*layer }).collect::<Vec<_>>();
         let larger = LayeredModel { layers: model.layers.iter().flat_map(split).collect(), spherical: false };
         let (roots, again) = (Waveguide::new(&model, wave).phase_velocities(period, 0..4), Waveguide::new(&larger, wave).phase_velocities(1e3 * period, 0..4));

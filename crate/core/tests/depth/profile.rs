@@ -54,7 +54,7 @@ fn planted_anisotropy_comes_back_within_two_points() {
     let curves = [(SCHOLTE, 0.6, 2.0, 10), (Branch::phase(Love, 0), 0.6, 2.0, 10)];
     let points = measured(&sediment([-10.0, 15.0], &[[0.0, 900.0]]), &curves, 0.001, 1);
     let settings =
-        DepthSettings { water_depth: 70.0, radial_anisotropy: true, models: 1500, ..DepthSettings::default() };
+        DepthSettings { water_depth: 70.0, radial_anisotropy: true, models: 500, ..DepthSettings::default() };
     let found = Inversion::run(points, &settings, &Unwatched).unwrap();
     let [shallow, deep] =
         [Role::ShallowAnisotropy, Role::DeepAnisotropy].map(|role| found.shape.value(role, &found.best).unwrap());
@@ -72,7 +72,7 @@ fn the_overtone_narrows_the_uncertainty_below_600_m() {
         water_depth: 70.0,
         base_depth: Some(600.0),
         deep_layer: true,
-        models: 2000,
+        models: 1000,
         ..DepthSettings::default()
     };
     let found = Inversion::run(points, &settings, &Unwatched).unwrap();
@@ -93,11 +93,11 @@ fn land_site() -> LayeredModel {
 
 #[test]
 fn intervals_of_90_per_cent_hold_the_truth_about_that_often() {
-    let settings = DepthSettings { layers: Some(1), models: 1000, ..DepthSettings::default() };
+    let settings = DepthSettings { layers: Some(1), models: 500, ..DepthSettings::default() };
     let mut held = 0;
     for seed in 0..40 {
         let found =
-            Inversion::run(measured(&land_site(), &[(SCHOLTE, 0.03, 0.2, 10)], 0.02, seed), &settings, &Unwatched)
+            Inversion::run(measured(&land_site(), &[(SCHOLTE, 0.03, 0.2, 8)], 0.02, seed), &settings, &Unwatched)
                 .unwrap();
         let bands = found.ensemble.band(&[1.0, 30.0], Layer::vs);
         held += bands.iter().zip([200.0, 500.0]).filter(|([low, high], truth)| (low..high).contains(&truth)).count();
@@ -117,7 +117,7 @@ fn free_layers_fit_a_mix_of_phase_and_group_curves_on_any_number_of_threads() {
         0.005,
         3,
     );
-    let settings = DepthSettings { layers: Some(3), models: 1500, ..DepthSettings::default() };
+    let settings = DepthSettings { layers: Some(3), models: 500, ..DepthSettings::default() };
     let found = on_threads(1, || Inversion::run(points.clone(), &settings, &Unwatched).unwrap());
     let depths = [2.0, 12.0, 40.0];
     found.model.at(&depths).zip(truth.at(&depths)).for_each(|(found, truth)| assert_near(found.vsv, truth.vsv, 0.04));

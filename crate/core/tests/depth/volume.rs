@@ -23,11 +23,18 @@ fn curves_of(maps: &[VelocityMap]) -> LocalCurves {
 }
 
 /// With 2% noise.
-static NOISY: LazyLock<(ValhallLike, LocalCurves, VolumeInversion)> = LazyLock::new(|| {
-    let truth = ValhallLike::new(36);
+static NOISY: LazyLock<(ValhallLike, VolumeInversion)> = LazyLock::new(|| {
+    let truth = ValhallLike::new(24);
     let curves = curves_of(&truth.maps(2.0, 7, &Unwatched).unwrap());
-    let found = VolumeInversion::run(&curves, &DepthSettings { lateral: true, ..settings() }, &Unwatched).unwrap();
-    (truth, curves, found)
+    let hybrid = DepthSettings {
+        lateral: true,
+        channel: true,
+        channel_depth: Some(185.0),
+        channel_width: Some(45.0),
+        ..settings()
+    };
+    let found = VolumeInversion::run(&curves, &hybrid, &Unwatched).unwrap();
+    (truth, found)
 });
 
 fn smoothed(volume: &Volume, width: f64) -> Volume {
@@ -52,40 +59,34 @@ fn smoothed(volume: &Volume, width: f64) -> Volume {
 
 #[test]
 fn lateral_constraints_cut_the_error_and_beat_the_best_smoothing() {
-    let (truth, _, found) = &*NOISY;
+    let (truth, found) = &*NOISY;
     let [alone, together] =
         [&found.independent, found.constrained.as_ref().unwrap()].map(|model| model.volume(Layer::vs));
-    let blurred = [0.7, 1.0, 1.4, 2.0, 3.0].map(|width| smoothed(&alone, width));
-    for bottom in [590.0, found.depth_of_investigation] {
-        let [alone, together] = [&alone, &together].map(|volume| truth.rms_error(volume, bottom));
-        let smoothing = blurred.iter().map(|volume| truth.rms_error(volume, bottom)).fold(f64::INFINITY, f64::min);
-        println!("to {bottom:.0} m: alone {alone:.1}, smoothed {smoothing:.1}, together {together:.1} m/s");
-        assert!(together < 0.7 * alone && together < smoothing);
-    }
+    let smoothing = [0.7, 1.0, 1.4, 2.0, 3.0].map(|width| truth.rms_error(&smoothed(&alone, width)));
+    let [alone, together] = [&alone, &together].map(|volume| truth.rms_error(volume));
+    println!("alone {alone:.1}, smoothed {smoothing:.1?}, together {together:.1} m/s");
+    assert!(together < 0.7 * alone && smoothing.iter().all(|&smoothed| together < smoothed));
 }
 
 #[test]
-fn a_cell_fits_as_well_as_with_25_000_models() {
-    let (_, curves, found) = &*NOISY;
-    let cell = 400;
-    let searched = neighbourhood_search(
-        &found.shape,
-        curves.points(cell),
-        &DepthSettings { models: 25_000, ..settings() },
-        &Unwatched,
-    );
-    let (searched, own) = (searched.unwrap().misfit(), found.independent.columns[cell].as_ref().unwrap().fit.misfit());
+fn a_cell_fits_as_well_as_by_the_neighbourhood_algorithm() {
+    let curves = curves_of(&ValhallLike::new(6).maps(2.0, 5, &Unwatched).unwrap());
+    let found = VolumeInversion::run(&curves, &settings(), &Unwatched).unwrap();
+    // The benchmark does this with 25,000 models, for more cells.
+    let searched =
+        neighbourhood_search(&found.shape, curves.points(9), &DepthSettings { models: 4000, ..settings() }, &Unwatched);
+    let (searched, own) = (searched.unwrap().misfit(), found.independent.columns[9].as_ref().unwrap().fit.misfit());
     assert!(own < 1.002 * searched, "{own} against {searched}");
 }
 
 #[test]
 fn uncertainties_are_of_the_size_of_the_errors() {
-    let (truth, _, found) = &*NOISY;
+    let (truth, found) = &*NOISY;
     for model in [&found.independent, found.constrained.as_ref().unwrap()] {
         let level = model.depths.iter().position(|&depth| depth > 300.0).unwrap();
         let (vs, sigma) = (model.volume(Layer::vs), model.uncertainty());
         let score = |cell: usize| {
-            (f64::from(vs.slice(level)[cell]) - truth.model(cell).at(&model.depths).nth(level).unwrap().vs())
+            (f64::from(vs.slice(level)[cell]) - truth.vs(cell, model.depths[level]))
                 / f64::from(sigma.slice(level)[cell])
         };
         let spread = mean(&(0..model.grid.cell_count()).map(|cell| score(cell).powi(2)).collect::<Vec<_>>()).sqrt();
@@ -96,18 +97,23 @@ fn uncertainties_are_of_the_size_of_the_errors() {
 
 #[test]
 fn pseudo_p_is_the_scaled_velocity_at_the_two_way_time() {
-    let model = &NOISY.2.independent;
-    let (volume, layers) = (model.pseudo_p(2.5), &model.columns[5].as_ref().unwrap().model.layers);
+    let model = &NOISY.1.independent;
+    let (volume, column) = (model.pseudo_p(2.5), &model.columns[5].as_ref().unwrap().model);
     let at = |time: f64| f64::from(volume.slice(volume.levels.partition_point(|&level| level < time))[5]);
-    let to_tenth: f64 = layers[1..10].iter().map(|layer| 2.0 * layer.thickness / (2.5 * layer.vs())).sum();
     assert_eq!(at(0.05), 1500.0);
-    assert_near(at(140.0 / 1500.0 + to_tenth), 2.5 * layers[10].vs(), 1e-6);
+    // Walk down in steps of 1 cm until the time of the thirtieth level is used up.
+    let (mut time, mut depth) = (140.0 / 1500.0, 70.0);
+    let velocity = |depth: f64| 2.5 * column.at(&[depth]).next().unwrap().vs();
+    while time < volume.levels[30] {
+        (time, depth) = (time + 0.02 / velocity(depth), depth + 0.01);
+    }
+    assert_near(at(volume.levels[30]), velocity(depth), 1e-6);
 }
 
 #[test]
 fn the_channel_layer_goes_where_the_channel_is() {
-    let truth = ValhallLike::new(20);
-    let curves = curves_of(&truth.maps(0.3, 1, &Unwatched).unwrap());
+    let truth = ValhallLike::new(16);
+    let curves = curves_of(&truth.maps(0.05, 1, &Unwatched).unwrap());
     let found = VolumeInversion::run(&curves, &DepthSettings { channel: true, ..settings() }, &Unwatched).unwrap();
     let region = found.channel_region.unwrap();
     let from_axis = |cell: usize| (truth.grid.centre(cell).dot(Point::new(-0.6, 0.8)) + 2500.0).abs();

@@ -186,23 +186,27 @@ impl Exploration {
         let peak = |samples: &[f32]| samples.iter().fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()));
         let mut spectra = Chart::new(Axis::new("Frequency", "Hz"), Axis::new("Displacement", "m/N").logarithmic());
         for mode in 0..2 {
-            let line = |part: usize| {
-                made.frequencies
-                    .iter()
-                    .zip(&made.spectra[mode as usize])
-                    .map(|(&frequency, both)| [frequency, both[part]])
-                    .collect()
-            };
+            let amplitudes = || made.frequencies.iter().zip(&made.spectra[mode as usize]);
+            let line = |part: usize| amplitudes().map(|(&frequency, parts)| [frequency, parts[part]]).collect();
             spectra = spectra.with(mode_name(mode), mode_ink(mode), Mark::Line(line(0))).with(
                 "",
                 mode_ink(mode),
-                Mark::DashedLine(line(1)),
+                Mark::DashedLine(line(2)),
             );
         }
-        let summary = "From a vertical force on top of the solid. Vertical motion is solid, and radial motion dashed.";
+        let summary = "ZZ is solid and RR dashed. RR is ZZ times the square of the mode's ellipticity.";
         view.panels.push(Panel::new("spectra", "Amplitude spectra", summary, spectra));
+        view.panels.extend(
+            (self.settings.wave == Wave::Rayleigh)
+                .then(|| self.ellipticity_panel(&self.curves_at(periods_between(self.band)))),
+        );
         let all = MOST_SUMMED as usize;
-        for (part, name) in ["Vertical", "Radial"].into_iter().enumerate() {
+        let components = [
+            ("ZZ", "vertical force and motion"),
+            ("ZR", "vertical force, radial motion"),
+            ("RR", "radial force and motion"),
+        ];
+        for (part, (name, meaning)) in components.into_iter().enumerate() {
             let rows = [sum(0..all, part), sum(2..all, part), sum(1..2, part), sum(0..1, part)];
             let (largest, ratio) =
                 (rows.iter().map(|row| peak(row)).fold(0.0, f32::max), peak(&rows[2]) / peak(&rows[3]));
@@ -213,13 +217,14 @@ impl Exploration {
                 let traces = vec![Trace { offset: f64::from(level), start: 0.0, step: made.interval, samples }];
                 chart = chart.with("", ink, Mark::Wiggles { traces, gain: 0.5 });
             }
-            let (id, title) = (name.to_lowercase(), format!("{name} motion at {} m", three_figures(distance)));
+            let (id, title) = (name.to_lowercase(), format!("{name}: {meaning}"));
             let summary = format!(
-                "The first overtone's peak is {ratio:.2} times the fundamental's. The sum holds up to {all} Rayleigh modes."
+                "At {} m, the first overtone's peak is {ratio:.2} times the fundamental's. Up to {all} modes are summed.",
+                three_figures(distance)
             );
             view.stats.push(Stat::new(
                 &format!("{id}_ratio"),
-                &format!("Overtone / fundamental, {id}"),
+                &format!("Overtone / fundamental, {name}"),
                 ratio.into(),
                 "",
                 2,

@@ -41,8 +41,7 @@ impl Cube {
             ),
         ];
         if let Some(truth) = &truth {
-            let error =
-                |model: &ShearModel| truth.rms_error(&model.volume(Layer::vs), inversion.depth_of_investigation);
+            let error = |model: &ShearModel| truth.rms_error(&model.volume(Layer::vs));
             stats.push(Stat::new("error_independent", "Vs error, cells alone", error(alone), "m/s", 1));
             stats.extend(together.map(|model| Stat::new("error_constrained", "Constrained", error(model), "m/s", 1)));
         }

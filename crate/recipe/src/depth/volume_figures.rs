@@ -182,7 +182,11 @@ impl Cube {
             chart = chart.with("Alone", Ink::Series(1), Mark::Line(axis.steps(&alone.model, Layer::vs)));
         }
         if let Some(truth) = &self.truth {
-            chart = chart.with("True", Ink::Highlight, Mark::DashedLine(axis.steps(&truth.model(cell), Layer::vs)));
+            chart = chart.with(
+                "True",
+                Ink::Highlight,
+                Mark::DashedLine(depths.iter().map(|&depth| [truth.vs(cell, depth), depth / axis.unit]).collect()),
+            );
         }
         let line = axis.steps(&column.model, Layer::vs);
         let summary = format!(
@@ -200,7 +204,11 @@ impl Cube {
     pub fn view(&self, look: &Look) -> Result<DepthView> {
         let (choices, warnings) = (self.inversion.choices.clone(), self.inversion.warnings.clone());
         let view = View { stats: self.stats.clone(), choices, warnings, ..View::default() };
-        let mut shown = DepthView { view, description: self.inversion.shape.describe(), ..DepthView::default() };
+        let shared =
+            |velocity| format!(" One cell cannot resolve the half-space, so all take the average's {velocity:.0} m/s.");
+        let description =
+            self.inversion.shape.describe() + &self.inversion.shared_half_space.map_or(String::new(), shared);
+        let mut shown = DepthView { view, description, ..DepthView::default() };
         self.add_cuts(look, &mut shown)?;
         let cell = self.cell_near(look.place);
         shown

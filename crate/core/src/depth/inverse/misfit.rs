@@ -1,6 +1,6 @@
 //! The cost of a model: its weighted squared residuals, and their slopes.
 
-use super::Parametrisation;
+use super::parametrisation::{GRADED_LAYERS, Parametrisation};
 use crate::depth::{DepthSettings, LayeredModel, Waveguide};
 use crate::survey::{CurvePoint, VelocityKind, Wave};
 
@@ -123,7 +123,7 @@ impl<'a> Misfit<'a> {
     }
 
     fn load(&mut self, position: &[f64]) {
-        self.shape.build(position, &mut self.model.layers);
+        self.shape.build(position, GRADED_LAYERS, &mut self.model.layers);
         self.guides.iter_mut().for_each(|guide| guide.load(&self.model));
     }
 

@@ -5,7 +5,9 @@ use crate::depth::rock::{Rock, bell, power_law};
 use crate::depth::{Layer, LayeredModel};
 
 /// The power law is cut into this many layers, the thinnest on top.
-const GRADED_LAYERS: u32 = 14;
+pub const GRADED_LAYERS: u32 = 14;
+/// For a volume, whose slices would otherwise show where the steps happen to fall.
+const FINE_LAYERS: u32 = 64;
 /// The prior's standard deviation for the logarithm of a rise, and of a fall, from one free layer to the next.
 const USUAL_RISE: f64 = 1.0;
 const USUAL_FALL: f64 = 0.25;
@@ -37,11 +39,19 @@ impl Parametrisation {
 
     pub fn model(&self, position: &[f64]) -> LayeredModel {
         let mut model = LayeredModel::default();
-        self.build(position, &mut model.layers);
+        self.build(position, GRADED_LAYERS, &mut model.layers);
         model
     }
 
-    pub(super) fn build(&self, position: &[f64], layers: &mut Vec<Layer>) {
+    /// The same power law, in steps too small to see.
+    pub(in crate::depth) fn smooth_model(&self, position: &[f64]) -> LayeredModel {
+        let mut model = LayeredModel::default();
+        self.build(position, FINE_LAYERS, &mut model.layers);
+        model.layers.shrink_to_fit();
+        model
+    }
+
+    pub(super) fn build(&self, position: &[f64], graded_layers: u32, layers: &mut Vec<Layer>) {
         let value = |role| self.value(role, position);
         let or_zero = |role| value(role).unwrap_or_default();
         layers.clear();
@@ -62,8 +72,8 @@ impl Parametrisation {
             let (exponent, height) = (or_zero(Role::Exponent), or_zero(Role::BaseDepth) - self.water_depth);
             let channel =
                 value(Role::ChannelVelocity).map(|peak| (peak, [Role::ChannelDepth, Role::ChannelWidth].map(or_zero)));
-            for layer in 1..=GRADED_LAYERS {
-                let fraction = f64::from(layer) / f64::from(GRADED_LAYERS);
+            for layer in 1..=graded_layers {
+                let fraction = f64::from(layer) / f64::from(graded_layers);
                 let bottom = self.water_depth + height * fraction * fraction.sqrt();
                 let middle = 0.5 * (top + bottom);
                 let vs = top_velocity * power_law(middle, self.water_depth, exponent);
@@ -124,6 +134,12 @@ impl Parametrisation {
             pinned.fixed.extend(length.map(|length| (role, length)));
             length.is_none()
         });
+        pinned
+    }
+
+    pub(in crate::depth) fn with_fixed(&self, role: Role, value: f64) -> Self {
+        let mut pinned = self.without(&|known| known == role);
+        pinned.fixed.push((role, value));
         pinned
     }
 

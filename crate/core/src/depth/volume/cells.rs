@@ -8,7 +8,8 @@ use crate::random::Random;
 use crate::survey::CurvePoint;
 use crate::{Monitor, Result};
 
-const TABLE_MODELS: usize = 2000;
+/// The table has one model for each cell, within these limits.
+const TABLE_MODELS: [usize; 2] = [300, 3000];
 /// A descent that ends this many times above the number of data may be in the wrong basin.
 const DOUBTFUL_COST: f64 = 2.0;
 
@@ -35,10 +36,11 @@ fn shared_table(
     let kinds = region.curves.kinds.iter();
     let points = kinds.map(|&(branch, period)| CurvePoint { branch, period, velocity: typical, sigma: None }).collect();
     let data = Data::new(points, region.settings);
-    for_each_index(monitor, "Tabulating models", TABLE_MODELS, 100, &|index| {
+    let count = region.cells.len().clamp(TABLE_MODELS[0], TABLE_MODELS[1]);
+    for_each_index(monitor, "Tabulating models", count, 100, &|index| {
         let mut random = Random::new(region.settings.seed.into(), index as u64);
         // From the whole of the bounds down to the neighbourhood of the regional model.
-        let spread = libm::pow(0.03, index as f64 / TABLE_MODELS as f64);
+        let spread = libm::pow(0.03, index as f64 / count as f64);
         let mut entry: Vec<f64> = centre.iter().map(|centre| centre + spread * (random.uniform() - centre)).collect();
         let mut misfit = Misfit::new(shape, &data);
         misfit.cost(&entry);

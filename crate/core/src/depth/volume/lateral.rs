@@ -11,7 +11,7 @@ use crate::survey::Grid;
 use crate::{Monitor, Result};
 
 /// The relative difference between neighbouring cells that costs as much as one residual of one standard deviation.
-const LATERAL_SCATTER: f64 = 0.006;
+const LATERAL_SCATTER: f64 = 0.011;
 /// Likewise for the scatter along depth of a cell's departure from the regional model.
 const VERTICAL_SCATTER: f64 = 0.1;
 /// Restrains each round, since the expansion of the misfit holds only nearby.

@@ -10,7 +10,7 @@ pub use curves::LocalCurves;
 pub use shear_model::ShearModel;
 
 use super::inverse::algebra::{covariance, form};
-use super::inverse::{Misfit, Reach, depth_of_investigation, fit_warnings, search};
+use super::inverse::{Data, Misfit, Reach, depth_of_investigation, fit_warnings, search};
 use super::{DepthSettings, FTest, Fit, Layer, Parametrisation, Role, for_each_index};
 use crate::job::Share;
 use crate::settings::Choices;
@@ -27,12 +27,18 @@ const DEPTH_LEVELS: f64 = 50.0;
 const SIGNIFICANCE: f64 = 0.01;
 /// The share of cells, from the worst fit up, whose average gives the channel's depth and width.
 const WORST_SHARE: f64 = 0.05;
+/// A half-space that one cell fixes no better than this fraction is shared, as in Tomar et al. (2017), provided that
+/// it is the margin times faster than every wave.
+const LOOSE_HALF_SPACE: f64 = 0.05;
+const HALF_SPACE_MARGIN: f64 = 1.1;
 /// A bound that holds more than this share of the cells is worth a warning.
 const MANY_CELLS: f64 = 0.1;
 
 pub struct VolumeInversion {
     /// With the lengths that all cells share fixed.
     pub shape: Parametrisation,
+    /// The half-space's velocity (m/s) if the cells share it too. The volume then ends above it.
+    pub shared_half_space: Option<f64>,
     pub independent: ShearModel,
     pub constrained: Option<ShearModel>,
     /// What the F-test is about, and its p-value in each cell.
@@ -54,10 +60,10 @@ fn velocity_slopes(
     quantity: fn(&Layer) -> f64,
 ) -> Vec<Vec<f64>> {
     const STEP: f64 = 1e-5;
-    let (here, mut moved) = (shape.model(position), position.to_vec());
+    let (here, mut moved) = (shape.smooth_model(position), position.to_vec());
     let slopes = |index: usize| {
         moved[index] += STEP;
-        let there = shape.model(&moved);
+        let there = shape.smooth_model(&moved);
         moved[index] = position[index];
         there.at(depths).zip(here.at(depths)).map(|(there, here)| (quantity(there) - quantity(here)) / STEP).collect()
     };
@@ -70,7 +76,7 @@ fn column(shape: &Parametrisation, position: &[f64], covariance: &[f64], fit: Fi
         at_depth.iter_mut().zip(&slopes).for_each(|(value, slopes)| *value = slopes[level]);
         form(covariance, &at_depth).sqrt() as f32
     };
-    Column { model: shape.model(position), fit, sigma: (0..depths.len()).map(sigma).collect() }
+    Column { model: shape.smooth_model(position), fit, sigma: (0..depths.len()).map(sigma).collect() }
 }
 
 impl<'a> Region<'a> {
@@ -162,6 +168,12 @@ impl VolumeInversion {
                 .map(|text| format!("For the average curves: {text}")),
         );
         let mut shape = unpinned.with_lengths_of(&plain, &regional);
+        let shared_half_space = unresolved_half_space(&plain, &regional, &average)
+            // Where a cell's waves come near its velocity, that cell needs a faster one.
+            .filter(|&velocity| velocity > HALF_SPACE_MARGIN * reach.fastest);
+        if let Some(velocity) = shared_half_space {
+            shape = shape.with_fixed(Role::HalfSpace, velocity);
+        }
 
         let (tested, simpler) = shape.simpler().swap_remove(0);
         let centre = simpler.position_of(&plain, &regional);
@@ -189,14 +201,18 @@ impl VolumeInversion {
         let noise_scale =
             median(&mut full_fits.iter().map(|cell| cell.fit.noise_scale(shape.free.len())).collect::<Vec<_>>());
         let depth_of_investigation = depth_of_investigation(&regional_model, &average.loosened(noise_scale));
-        let depths = levels(settings.water_depth, depth_of_investigation, regional_model.half_space_depth());
+        let (floor, half_space) = (settings.water_depth, regional_model.half_space_depth());
+        let below = depth_of_investigation.max(floor + 1.15 * (half_space - floor));
+        let depths = levels(floor, if shared_half_space.is_some() { half_space } else { below });
         let independent_column = |index: usize| {
-            let (shape, CellFit { position, fit }) = chosen(index);
-            let data =
-                region.data(&region.cells[index..=index]).loosened(fit.noise_scale(position.len()).max(noise_scale));
-            let mut misfit = Misfit::new(shape, &data);
-            misfit.cost(position);
-            column(shape, position, &covariance(misfit.quadratic(position).hessian), fit.clone(), &depths)
+            let (own, CellFit { position, fit }) = chosen(index);
+            // A cell outside the region may still have a channel too weak to show, and its uncertainty allows for that.
+            let position = shape.position_of(own, position);
+            let noise_scale = fit.noise_scale(own.free.len()).max(noise_scale);
+            let data = region.data(&region.cells[index..=index]).loosened(noise_scale);
+            let mut misfit = Misfit::new(&shape, &data);
+            misfit.cost(&position);
+            column(&shape, &position, &covariance(misfit.quadratic(&position).hessian), fit.clone(), &depths)
         };
         let independent = region.model(&depths, &independent_column, &part(0.88, 1.0))?;
 
@@ -215,6 +231,7 @@ impl VolumeInversion {
         let channel_region = has_channel.map(|flags| region.spread(flags.into_iter().map(f32::from), || f32::NAN));
         Ok(Self {
             shape,
+            shared_half_space,
             independent,
             constrained,
             tested,
@@ -227,12 +244,22 @@ impl VolumeInversion {
     }
 }
 
-/// Round depths, from the top of the solid into the half-space and down to where the data end.
-fn levels(floor: f64, depth_of_investigation: f64, half_space: f64) -> Vec<f64> {
-    let height = (depth_of_investigation - floor).max(1.15 * (half_space - floor));
-    let step = round_number(height / DEPTH_LEVELS);
-    let first = (floor / step + 0.25).floor() + 1.0;
-    (0..(height / step).ceil() as u32).map(|level| ((first + f64::from(level)) * step * 1e6).round() / 1e6).collect()
+/// The regional half-space's velocity, if the data of one cell would leave it loose.
+fn unresolved_half_space(plain: &Parametrisation, regional: &[f64], typical: &Data) -> Option<f64> {
+    let shape = plain.with_lengths_of(plain, regional);
+    let (position, mut misfit) = (shape.position_of(plain, regional), Misfit::new(&shape, typical));
+    misfit.cost(&position);
+    let index = shape.free.iter().position(|parameter| parameter.role == Role::HalfSpace)?;
+    let spread = covariance(misfit.quadratic(&position).hessian)[index * (position.len() + 1)].sqrt();
+    let [velocity, raised] = [0.0, spread].map(|step| shape.free[index].value(position[index] + step));
+    (raised > (1.0 + LOOSE_HALF_SPACE) * velocity).then_some(velocity)
+}
+
+/// Round depths between two others.
+fn levels(floor: f64, bottom: f64) -> Vec<f64> {
+    let step = round_number((bottom - floor) / DEPTH_LEVELS);
+    let [first, end] = [(floor / step + 0.25).floor() + 1.0, (bottom / step - 0.25).ceil()].map(|level| level as u32);
+    (first..end).map(|level| (f64::from(level) * step * 1e6).round() / 1e6).collect()
 }
 
 fn crowded_bounds<'a>(
