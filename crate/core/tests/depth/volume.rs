@@ -68,15 +68,27 @@ fn lateral_constraints_cut_the_error_and_beat_the_best_smoothing() {
     assert!(together < 0.7 * alone && smoothing.iter().all(|&smoothed| together < smoothed));
 }
 
-#[test]
-fn a_cell_fits_as_well_as_by_the_neighbourhood_algorithm() {
+/// Compares every `step`th cell of 24 with the best of `models` by the neighbourhood algorithm.
+fn assert_cells_fit_as_well_as(models: u32, step: usize) {
     let curves = curves_of(&ValhallLike::new(6).maps(2.0, 5, &Unwatched).unwrap());
     let found = VolumeInversion::run(&curves, &settings(), &Unwatched).unwrap();
-    // The benchmark does this with 25,000 models, for more cells.
-    let searched =
-        neighbourhood_search(&found.shape, curves.points(9), &DepthSettings { models: 4000, ..settings() }, &Unwatched);
-    let (searched, own) = (searched.unwrap().misfit(), found.independent.columns[9].as_ref().unwrap().fit.misfit());
-    assert!(own < 1.002 * searched, "{own} against {searched}");
+    for (cell, column) in found.independent.columns.iter().enumerate().step_by(step) {
+        let searched = neighbourhood_search(&found.shape, curves.points(cell), &DepthSettings { models, ..settings() }, &Unwatched);
+        let (searched, own) = (searched.unwrap().misfit(), column.as_ref().unwrap().fit.misfit());
+        println!("cell {cell}: {own:.5} against {searched:.5}");
+        assert!(own < 1.002 * searched);
+    }
+}
+
+#[test]
+fn a_cell_fits_as_well_as_by_the_neighbourhood_algorithm() {
+    assert_cells_fit_as_well_as(3000, 24);
+}
+
+#[test]
+#[ignore = "takes half a minute"]
+fn cells_fit_as_well_as_with_25_000_models() {
+    assert_cells_fit_as_well_as(25_000, 3);
 }
 
 #[test]

@@ -1,0 +1,62 @@
+/** The model that the user drags or types, and its figures. */
+
+import { signal } from "@preact/signals";
+import { engine } from "../engine/engine";
+import type { Actions } from "../figure/gestures";
+import { resetZoom } from "../figure/link";
+import type { DepthSource, DepthView, Drag, ForwardSettings, StartingModel } from "../generated/api";
+import { coalesced, request, tab } from "./state";
+
+export const model = signal<StartingModel>("valhall");
+export const forward = signal<ForwardSettings>({ modes: [0, 1] });
+export const showsSeismograms = signal(false);
+/** The curves drawn beside the model's. */
+export const observed = signal<DepthSource | undefined>("valhall");
+export const explored = signal<DepthView | undefined>(undefined);
+
+/** The engine applies it to the model as it was when the press began. */
+let drag: (Drag & { isOver: boolean }) | undefined;
+
+export const explore = coalesced(async () => {
+  const [asked, dragged] = [model.value, drag];
+  const shown = await engine.run(
+    request({
+      action: "explore",
+      model: asked,
+      settings: forward.value,
+      drag: dragged,
+      seismograms: showsSeismograms.value,
+      observed: observed.value,
+    }),
+    "depth",
+  );
+  if (shown) explored.value = shown;
+  if (!dragged?.isOver) return;
+  if (drag === dragged) drag = undefined;
+  if (shown?.model && model.value === asked) change({ own: shown.model });
+});
+
+export function change(changed: StartingModel): void {
+  model.value = changed;
+  void explore();
+}
+
+/** Shows another model altogether, at periods that suit it or `curves`. */
+export function openModel(opened: StartingModel, curves?: DepthSource): void {
+  const { wave, modes } = forward.value;
+  forward.value = { wave, modes, periods: opened === "noSediment" ? [0.55, 2.5] : [] };
+  observed.value = curves;
+  tab.value = "model";
+  resetZoom(explored.value?.view.panels.map(({ id }) => id) ?? []);
+  change(opened);
+}
+
+export const dragging: Actions = {
+  onPaint(position, phase) {
+    const from = phase === "start" ? position : drag?.from;
+    if (!from) return;
+    drag = { from, to: position, isOver: phase === "end" };
+    // A press may yet become the drag of an interface, so it changes nothing until it moves or ends.
+    if (phase !== "start") void explore();
+  },
+};
