@@ -14,7 +14,7 @@ function Examples() {
   const offers = [
     ["Valhall's average curves", () => start(EXAMPLES.profile)],
     ["A Valhall-like field in 3-D", () => start(EXAMPLES.volume)],
-    [`Lesson: ${LESSON_TITLE}`, startLesson],
+    [LESSON_TITLE, startLesson],
   ] as const;
   return (
     <Section key={tab.value} title="Examples" note="and a lesson" open={tab.value === "model"}>
@@ -72,8 +72,10 @@ function Data({ kind, sounding, change }: { kind: Kind; sounding: Sounding; chan
     change({ leave_out: isUsed ? leftOut.filter((each) => !isSame(each, branch)) : [...leftOut, branch] });
   return (
     <Section title="Data" open>
-      {sounding.source === "valhall" && <p class="aside">Measured by S. de Ridder (2014), PhD thesis, table 3.1.</p>}
-      {sounding.source === "synthetic" && <p class="aside">18 maps of an invented field, with 2% noise.</p>}
+      {sounding.source === "valhall" && (
+        <p class="aside credit">Measured by S. de Ridder (2014), PhD thesis, table 3.1.</p>
+      )}
+      {sounding.source === "synthetic" && <p class="aside credit">18 maps of an invented field, with 2% noise.</p>}
       {isOwnData(sounding) && (
         <ul class="entries holdings">
           {own.map(({ name, maps, points, description }) => (
@@ -149,7 +151,7 @@ function InversionControls({ kind }: { kind: Kind }) {
         {kind === "volume" && <Settings {...shared} only={["pseudo_p_ratio"]} />}
       </Section>
       <Section title="Misfit and search">
-        <Settings {...shared} only={["data_error", "love_weight", "models", "seed"]} />
+        <Settings {...shared} only={["fit_up_to", "data_error", "love_weight", "models", "seed"]} />
         {values.lateral && <Settings {...shared} only={["lateral_strength"]} />}
       </Section>
       {names.length > 0 && (

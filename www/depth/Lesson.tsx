@@ -3,11 +3,11 @@ import type { Sounding } from "../generated/api";
 import { start } from "./intake";
 import { inversions, isTeaching, tab } from "./state";
 
-export const LESSON_TITLE = "What does the overtone add?";
+export const LESSON_TITLE = "Lesson: what the overtone adds";
 
 const SOUNDING: Sounding = {
   source: "valhall",
-  inversion: { water_depth: 70, base_depth: 600, models: 2000 },
+  inversion: { water_depth: 70, base_depth: 600, fit_up_to: 1.75, models: 1000 },
   leave_out: [{ wave: "love", mode: 0, kind: "phase" }],
 };
 
@@ -44,8 +44,8 @@ export function Lesson() {
         </button>
       </header>
       <p>
-        Valhall's average Scholte curves are inverted twice: the fundamental alone, and with its first overtone. Each
-        band in “What the overtones add” holds 90% of the models that fit.
+        Valhall's average Scholte curves up to 1.75 s are inverted twice: the fundamental alone, and with its first
+        overtone. Each band in “What the overtones add” holds 90% of the models that fit.
       </p>
       <fieldset>
         <legend>Where does the overtone narrow the band most?</legend>

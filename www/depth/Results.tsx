@@ -5,7 +5,7 @@ import type { DepthField, DepthView, Panel, TextTable } from "../generated/api";
 import { inWords } from "../setting/words";
 import { formatNumber } from "../ui/format";
 import { Notice } from "../ui/Notice";
-import { dragging, explore, explored, openModel, showsSeismograms } from "./explorer";
+import { dragging, explore, explored, observed, openModel, showsSeismograms } from "./explorer";
 import { EXAMPLES, hasFilesFor, start } from "./intake";
 import { changeLook, files, inversions, isOwnData, type Kind } from "./state";
 
@@ -36,8 +36,8 @@ export function ModelResults() {
         </div>
         <p>
           {showsSeismograms.value
-            ? "In soft sediment the fundamental hardly moves sideways, so RR favours the overtone. Try “No sediment”."
-            : "Drag a layer of the model sideways, or an interface up and down, and watch the curves follow."}
+            ? "In soft sediment the fundamental hardly moves sideways, so the overtone gains most on RR. Try “No sediment”."
+            : `Drag a layer sideways, or an interface up and down${observed.value ? ", to fit the measured dots" : ""}.`}
         </p>
       </div>
       <FigureGrid

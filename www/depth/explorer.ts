@@ -43,7 +43,7 @@ export function change(changed: StartingModel): void {
 
 /** Shows another model altogether, at periods that suit it or `curves`. */
 export function openModel(opened: StartingModel, curves?: DepthSource): void {
-  const { wave, modes } = forward.value;
+  const { wave = "rayleigh", modes = [0] } = forward.value;
   forward.value = { wave, modes, periods: opened === "noSediment" ? [0.55, 2.5] : [] };
   observed.value = curves;
   tab.value = "model";

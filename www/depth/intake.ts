@@ -12,7 +12,7 @@ import { adopt, fileNotes, files, holdings, inversions, isOwnData, request, run,
 const VALHALL = { water_depth: 70, base_depth: 600, anisotropy_depth: 220, radial_anisotropy: true };
 
 export const EXAMPLES = {
-  profile: { source: "valhall", inversion: VALHALL },
+  profile: { source: "valhall", inversion: { ...VALHALL, models: 2000 } },
   volume: {
     source: "synthetic",
     inversion: { ...VALHALL, lateral: true, channel: true, channel_depth: 185, channel_width: 45, models: 1000 },

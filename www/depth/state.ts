@@ -85,7 +85,7 @@ export function adopt(sounding: Sounding): Kind {
   own.running.value?.abort();
   batch(() => {
     own.sounding.value = sounding;
-    own.look.value = { section: sounding.section };
+    own.look.value = { section: sounding.section ?? [] };
     own.result.value = undefined;
     isTeaching.value = false;
     tab.value = kind;

@@ -210,7 +210,7 @@ fn the_first_depth_recipe_runs() {
         .unwrap();
     phasefront(&folder, "run recipe.json --out result").unwrap();
     let fit = read(&folder, "result/fit.csv");
-    assert!(fit.lines().count() == 25 && !fit.contains("love"));
+    assert!(fit.lines().count() == 24 && !fit.contains("love"));
     assert!(
         columns(&fit, ["velocity_m_s", "predicted_m_s"])
             .iter()

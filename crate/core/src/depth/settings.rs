@@ -79,6 +79,9 @@ pub struct DepthSettings {
     /// The fixed ratio of P to shear velocity; setting it chooses that relation.
     #[schemars(title = "Vp/Vs", range(min = 1.2, max = 30))]
     pub vp_vs: Option<f64>,
+    /// Velocities at longer periods are left out.
+    #[schemars(title = "Longest period fitted", range(min = 1e-4, max = 1e4), extend("unit" = "s"))]
+    pub fit_up_to: Option<f64>,
     /// The uncertainty of velocities that come without one.
     #[schemars(title = "Data error", range(min = 0.1, max = 50), extend("unit" = "%"))]
     pub data_error: f64,
@@ -118,6 +121,7 @@ impl Default for DepthSettings {
             max_anisotropy: 30.0,
             vp_relation: None,
             vp_vs: None,
+            fit_up_to: None,
             data_error: 1.0,
             love_weight: None,
             models: 5000,

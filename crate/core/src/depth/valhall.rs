@@ -32,7 +32,7 @@ pub fn valhall_curves() -> Vec<CurvePoint> {
         .collect()
 }
 
-/// A few round layers close to the average at Valhall, to start exploring from.
+/// A few round layers, a little faster than Valhall's, to start fitting its curves from.
 pub fn valhall_model() -> LayeredModel {
     let sediment = [(50.0, 380.0), (80.0, 470.0), (120.0, 550.0), (130.0, 610.0), (150.0, 690.0), (0.0, 860.0)];
     let rounded = |(thickness, vs)| {

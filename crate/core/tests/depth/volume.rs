@@ -18,6 +18,10 @@ fn settings() -> DepthSettings {
     }
 }
 
+fn hybrid() -> DepthSettings {
+    DepthSettings { channel: true, channel_depth: Some(185.0), channel_width: Some(45.0), ..settings() }
+}
+
 fn curves_of(maps: &[VelocityMap]) -> LocalCurves {
     LocalCurves::new(maps.iter().map(|map| (&Frame::Local, map)).collect()).unwrap()
 }
@@ -26,14 +30,7 @@ fn curves_of(maps: &[VelocityMap]) -> LocalCurves {
 static NOISY: LazyLock<(ValhallLike, VolumeInversion)> = LazyLock::new(|| {
     let truth = ValhallLike::new(24);
     let curves = curves_of(&truth.maps(2.0, 7, &Unwatched).unwrap());
-    let hybrid = DepthSettings {
-        lateral: true,
-        channel: true,
-        channel_depth: Some(185.0),
-        channel_width: Some(45.0),
-        ..settings()
-    };
-    let found = VolumeInversion::run(&curves, &hybrid, &Unwatched).unwrap();
+    let found = VolumeInversion::run(&curves, &DepthSettings { lateral: true, ..hybrid() }, &Unwatched).unwrap();
     (truth, found)
 });
 
@@ -73,7 +70,12 @@ fn assert_cells_fit_as_well_as(models: u32, step: usize) {
     let curves = curves_of(&ValhallLike::new(6).maps(2.0, 5, &Unwatched).unwrap());
     let found = VolumeInversion::run(&curves, &settings(), &Unwatched).unwrap();
     for (cell, column) in found.independent.columns.iter().enumerate().step_by(step) {
-        let searched = neighbourhood_search(&found.shape, curves.points(cell), &DepthSettings { models, ..settings() }, &Unwatched);
+        let searched = neighbourhood_search(
+            &found.shape,
+            curves.points(cell),
+            &DepthSettings { models, ..settings() },
+            &Unwatched,
+        );
         let (searched, own) = (searched.unwrap().misfit(), column.as_ref().unwrap().fit.misfit());
         println!("cell {cell}: {own:.5} against {searched:.5}");
         assert!(own < 1.002 * searched);

@@ -103,7 +103,7 @@ impl Profile {
             &self.inversion;
         let mut stats = vec![
             Stat::new("rms", "RMS misfit", fit.rms, "%", 2),
-            Stat::new("depth_of_investigation", "Data reach down to", three_figures(*depth_of_investigation), "m", 0),
+            Stat::new("depth_of_investigation", "Data reach", three_figures(*depth_of_investigation), "m", 0),
         ];
         for (id, role) in [("shallow_anisotropy", Role::ShallowAnisotropy), ("deep_anisotropy", Role::DeepAnisotropy)] {
             stats.extend(shape.value(role, best).map(|value| Stat::new(id, &role.title().0, value, "%", 1)));

@@ -5,12 +5,14 @@ use super::charts::{fit_chart, is_anisotropic};
 use super::profile::Profile;
 use crate::Panel;
 use phasefront_core::depth::{Ensemble, Inversion, Layer};
-use phasefront_core::statistics::correlation;
+use phasefront_core::statistics::{correlation, mean_and_deviation};
 use phasefront_plot::{Axis, Chart, ColourScale, Ink, Mark, Palette};
 
 /// Of the ensemble, as lines; and of the search, as dots.
 const LINES_DRAWN: usize = 16;
 const DOTS_DRAWN: usize = 2500;
+/// The trade-off shows this many standard deviations either side of the probable models.
+const SURROUNDINGS: f64 = 10.0;
 
 impl Profile {
     fn band(&self, ensemble: &Ensemble, quantity: fn(&Layer) -> f64) -> Mark {
@@ -94,7 +96,7 @@ impl Profile {
         let [top, without, with] = [self.deep_top(), *reach, *depth_of_investigation].map(|depth| self.axis.say(depth));
         let [narrow, wide] = [ensemble, alone].map(|ensemble| self.deep_spread(ensemble));
         let summary = format!(
-            "Below {top} the 90% band is ±{narrow:.0} m/s with overtones and ±{wide:.0} without. The data reach {with} against {without}."
+            "Below {top} the band is ±{narrow:.0} m/s with them, ±{wide:.0} without. The data reach {with}, against {without} (dashed)."
         );
         Panel::new("overtones", "What the overtones add", summary, chart)
     }
@@ -103,18 +105,26 @@ impl Profile {
         let Inversion { shape, best, points, tried, ensemble, .. } = &self.inversion;
         let pair = look.pair.unwrap_or([0, 1]).map(|index| index.min(shape.free.len() - 1));
         let place = |position: &[f64]| pair.map(|index| shape.free[index].value(position[index]));
-        let [across, up] = pair.map(|index| {
-            let (name, unit) = shape.free[index].role.title();
-            Axis::new(name, unit)
+        let drawn: Vec<[f64; 2]> = ensemble.positions.iter().map(|position| place(position)).collect();
+        let [first, second] = [0, 1].map(|axis| drawn.iter().map(|point| point[axis]).collect::<Vec<_>>());
+        let [across, up] = [(pair[0], &first), (pair[1], &second)].map(|(index, values)| {
+            let (parameter, (centre, deviation)) = (shape.free[index], mean_and_deviation(values));
+            let ((name, unit), margin) =
+                (parameter.role.title(), 0.03 * (parameter.high - parameter.low).min(SURROUNDINGS * deviation));
+            let [low, high] = [-1.0, 1.0].map(|side| {
+                (centre + side * SURROUNDINGS * deviation).clamp(parameter.low, parameter.high) + side * margin
+            });
+            Axis::new(name, unit).range(low, high)
         });
-        let mut shown: Vec<_> = tried.iter().step_by(tried.len().div_ceil(DOTS_DRAWN)).collect();
+        let is_within = |axis: &Axis, value: f64| axis.range.is_some_and(|[low, high]| (low..=high).contains(&value));
+        let is_shown = |[x, y]: [f64; 2]| is_within(&across, x) && is_within(&up, y);
+        let near: Vec<_> = tried.iter().filter(|sample| is_shown(place(&sample.position))).collect();
+        let mut shown: Vec<_> = near.iter().step_by(near.len() / DOTS_DRAWN + 1).collect();
         shown.sort_by(|a, b| b.cost.total_cmp(&a.cost));
         let values: Vec<f32> =
             shown.iter().map(|sample| (0.5 * (sample.cost / points.len() as f64).log10()) as f32).collect();
-        let drawn: Vec<[f64; 2]> = ensemble.positions.iter().map(|position| place(position)).collect();
-        let [first, second] = [0, 1].map(|axis| drawn.iter().map(|point| point[axis]).collect::<Vec<_>>());
         let summary = format!(
-            "Among probable models the two correlate at {:.2}. The search tried {} models; zoom in to see the best.",
+            "Among probable models the two correlate at {:.2}. The other dots are from the search of {} models.",
             correlation(&first, &second),
             tried.len()
         );

@@ -13,7 +13,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// The synthetic example's size in cells from west to east, and its noise in per cent.
-const EXAMPLE_COLUMNS: usize = 50;
+const EXAMPLE_COLUMNS: usize = 40;
 const EXAMPLE_NOISE: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -105,7 +105,9 @@ impl Outcome {
     pub fn run(sounding: Sounding, holdings: &Holdings, monitor: &dyn Monitor) -> Result<Self> {
         let (settings, source) = (&sounding.inversion, sounding.source);
         crate::settings::check(settings)?;
-        let is_used = |branch: &Branch| !sounding.leave_out.contains(branch);
+        let is_used = |branch: Branch, period: f64| {
+            !sounding.leave_out.contains(&branch) && settings.fit_up_to.is_none_or(|longest| period <= longest)
+        };
         let (mut branches, found): (Vec<Branch>, _) = if source.is_maps() {
             let truth = (source == Source::Synthetic).then(|| ValhallLike::new(EXAMPLE_COLUMNS));
             let simulate =
@@ -116,7 +118,7 @@ impl Outcome {
                 None => holdings.maps.iter().flat_map(|file| file.maps.iter().map(|map| (&file.frame, map))).collect(),
             };
             let branches = maps.iter().map(|(_, map)| map.branch).collect();
-            maps.retain(|(_, map)| is_used(&map.branch));
+            maps.retain(|(_, map)| is_used(map.branch, map.period));
             let cube = Cube::run(LocalCurves::new(maps)?, truth, settings, &Share::new(monitor, 0.02, 1.0))?;
             (branches, Found::Volume(Box::new(cube)))
         } else {
@@ -127,7 +129,7 @@ impl Outcome {
             }
             let mut points = source.curves(holdings);
             let branches = points.iter().map(|point| point.branch).collect();
-            points.retain(|point| is_used(&point.branch));
+            points.retain(|point| is_used(point.branch, point.period));
             (branches, Found::Profile(Box::new(Profile::run(points, settings, monitor)?)))
         };
         branches.sort();

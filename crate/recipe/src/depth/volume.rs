@@ -34,7 +34,7 @@ impl Cube {
             Stat::new("rms", "RMS misfit", rms_misfit(together.unwrap_or(alone)), "%", 2),
             Stat::new(
                 "depth_of_investigation",
-                "Data reach down to",
+                "Data reach",
                 super::charts::three_figures(inversion.depth_of_investigation),
                 "m",
                 0,
@@ -42,7 +42,7 @@ impl Cube {
         ];
         if let Some(truth) = &truth {
             let error = |model: &ShearModel| truth.rms_error(&model.volume(Layer::vs));
-            stats.push(Stat::new("error_independent", "Vs error, cells alone", error(alone), "m/s", 1));
+            stats.push(Stat::new("error_independent", "Vs error, alone", error(alone), "m/s", 1));
             stats.extend(together.map(|model| Stat::new("error_constrained", "Constrained", error(model), "m/s", 1)));
         }
         Ok(Self { curves, inversion, truth, pseudo_p_ratio: settings.pseudo_p_ratio, stats })

@@ -144,10 +144,10 @@ impl Cube {
                 values: region.iter().map(|inside| inside + 0.5).collect(),
             };
             test = test.with(Overlay::Contours { field, interval: Some(1.0) });
-            verdict += &format!(
-                " The {} cells within the outline have it.",
-                region.iter().filter(|&&inside| inside == 1.0).count()
-            );
+            verdict += &match region.iter().filter(|&&inside| inside == 1.0).count() {
+                0 => " These are scattered, so no region has it.".into(),
+                count => format!(" The {count} cells within the outline have it."),
+            };
         }
         let title = format!("F-test: {}", self.inversion.tested.to_lowercase());
         [Panel::new("misfit", "Misfit", summary, misfit), Panel::new("f-test", title, verdict, test.with(marker))]

@@ -153,7 +153,7 @@ impl Slab {
         let (cosh, sinh) = cosh_and_sinhc(square);
         let spring = self.rigidity / (sinh * height);
         // 1 / cosh, where both were divided by it.
-        let coupling = if square > 0.0 { (1.0 - square * sinh * sinh).max(0.0).sqrt() } else { 1.0 };
+        let coupling = if square > 0.0 { (1.0 - square * sinh * sinh).abs().sqrt() } else { 1.0 };
         Element {
             own: Block { xx: spring * cosh, xz: 0.0, zz: 0.5 },
             across: Block { xx: -spring * coupling, xz: 0.0, zz: 0.0 },

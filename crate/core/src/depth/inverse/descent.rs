@@ -1,12 +1,13 @@
 //! The nearest minimum, by the method of Levenberg and Marquardt.
 
 use super::Sample;
-use super::algebra::{PRIOR_PRECISION, Stepper, add_diagonal, add_scaled, advance};
+use super::algebra::{PRIOR_PRECISION, Stepper, add_diagonal, add_scaled, advance, dot, form};
 use super::misfit::{Misfit, Quadratic};
 
 const MOST_STEPS: usize = 60;
+const LEAST_DAMPING: f64 = 1e-6;
 
-/// Stops once a step gains less than `tolerance` of the cost. An `anchor` pulls as hard as the bounds' prior does.
+/// Stops once a step promises less than `tolerance` of the cost. An `anchor` pulls as hard as the bounds' prior does.
 pub fn descend(misfit: &mut Misfit, start: &[f64], anchor: Option<&[f64]>, tolerance: f64) -> Sample {
     let pull = |position: &[f64]| {
         let squares = anchor.into_iter().flatten().zip(position).map(|(anchor, position)| (anchor - position).powi(2));
@@ -14,6 +15,7 @@ pub fn descend(misfit: &mut Misfit, start: &[f64], anchor: Option<&[f64]>, toler
     };
     let mut best = Sample { position: start.to_vec(), cost: misfit.cost(start) + pull(start) };
     let (mut stepper, mut damping, mut next) = (Stepper::default(), 1.0 + best.cost, start.to_vec());
+    let mut slow_steps = 0;
     for _ in 0..MOST_STEPS {
         let mut local = misfit.quadratic(&best.position);
         if let Some(anchor) = anchor {
@@ -21,23 +23,31 @@ pub fn descend(misfit: &mut Misfit, start: &[f64], anchor: Option<&[f64]>, toler
             add_scaled(&mut local.gradient, PRIOR_PRECISION, &best.position);
             add_scaled(&mut local.gradient, -PRIOR_PRECISION, anchor);
         }
-        let (before, was_damped) = (best.cost, damping > 10.0 * (1.0 + best.cost));
-        for _ in 0..8 {
+        let mut step = |damping: f64, next: &mut Vec<f64>, from: &[f64]| {
             let Quadratic { mut gradient, mut hessian } = local.clone();
             add_diagonal(&mut hessian, damping);
-            next.copy_from_slice(&best.position);
-            advance(&mut next, 1.0, stepper.step(&mut hessian, &mut gradient, Some(&best.position), None));
+            let step = stepper.step(&mut hessian, &mut gradient, Some(from), None);
+            next.copy_from_slice(from);
+            advance(next, 1.0, step);
+            -2.0 * dot(&local.gradient, step) - form(&local.hessian, step)
+        };
+        // A damped step can gain little along a flat valley, so it is the full step's promise that counts.
+        let (before, worthwhile) = (best.cost, tolerance * (best.cost + 0.01));
+        if step(LEAST_DAMPING, &mut next, &best.position) < worthwhile {
+            break;
+        }
+        for _ in 0..8 {
+            step(damping, &mut next, &best.position);
             let cost = misfit.cost(&next) + pull(&next);
             if cost < best.cost {
                 std::mem::swap(&mut best.position, &mut next);
-                (best.cost, damping) = (cost, (damping / 6.0).max(1e-6));
+                (best.cost, damping) = (cost, (damping / 6.0).max(LEAST_DAMPING));
                 break;
             }
             damping = (8.0 * damping).max(0.05 * best.cost);
         }
-        let gain = before - best.cost;
-        // A short step that was held back says little about how near the minimum is.
-        if gain.is_nan() || gain <= if was_damped { 0.1 } else { 1.0 } * tolerance * (best.cost + 0.01) {
+        slow_steps = if before - best.cost > 0.2 * worthwhile { 0 } else { slow_steps + 1 };
+        if slow_steps == 3 || best.cost == before {
             break;
         }
     }
