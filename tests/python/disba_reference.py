@@ -36,8 +36,8 @@ def roots_of(folder, case):
     model = [np.atleast_1d(table[name]) / 1e3 for name in ("thickness_m", "vp_m_s", shear, "density_kg_m3")]
     periods = np.array(case["periods"], dtype=float)
     if case["scan"]:
-        vs = model[2]
-        velocities = np.geomspace(0.6 * vs[vs > 0].min(), vs[-1], 15_000)
+        vp, vs = model[1:3]
+        velocities = np.geomspace(0.6 * np.where(vs > 0, vs, vp).min(), vs[-1], 15_000)
         return [list(scan(period, *model, 1 if case["wave"] == "love" else 2, velocities)) for period in periods]
     solver = PhaseDispersion(*model, algorithm="dunkin", dc=0.0005)
     curves = []

@@ -54,6 +54,9 @@ fn velocities_and_the_valhall_fits_agree_with_disba() {
         let ((model, periods), name) = (random_model(seed, !scan), format!("model-{seed}-{scan}.csv"));
         write_model_csv(&mut create(&folder, &name), &model).unwrap();
         for wave in [Wave::Rayleigh, Wave::Love] {
+            // Where water is the slowest layer, disba starts at 0.9 of its speed, which can be above the Scholte wave.
+            let is_water_slowest = model.water_depth() > 0.0 && model.layers[1].vsv > model.layers[0].vp;
+            let scan = scan || (is_water_slowest && wave == Wave::Rayleigh);
             let guide = Waveguide::new(&model, wave);
             cases.push(json!({ "model": name, "wave": wave.name(), "periods": periods, "scan": scan }));
             own.push((
@@ -168,11 +171,13 @@ fn maps_in_several_files_become_a_volume() {
     .unwrap();
     let cells = columns(&read(&folder, "result/cells.csv"), ["rms_pct", "independent_rms_pct"]);
     assert!(cells.len() == 40 && cells.iter().all(|[together, alone]| *together < 2.5 && *alone < 2.0));
-    let Some(table) = phasefront_testing::gmt(folder.path(), &["grd2xyz", "result/volume.nc?vsv(100)", "-Z"]) else {
+    let Some(table) = phasefront_testing::gmt(folder.path(), &["grd2xyz", "result/volume.nc?vs(100)", "-Z"]) else {
         return;
     };
-    let shallow: Vec<f64> = table.lines().map(|line| line.parse().unwrap()).collect();
-    assert!(shallow.len() == 40 && shallow.iter().all(|vsv| (330.0..500.0).contains(vsv)), "{shallow:?}");
+    let mut shallow: Vec<f64> = table.lines().map(|line| line.parse().unwrap()).collect();
+    // The south-west corner lies in none of the features, like most cells.
+    let ratio = phasefront_core::statistics::median(&mut shallow) / ValhallLike::new(8).vs(0, 100.0);
+    assert!(shallow.len() == 40 && (ratio - 1.0).abs() < 0.04, "{ratio}");
 }
 
 #[test]

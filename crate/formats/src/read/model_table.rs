@@ -37,6 +37,12 @@ fn read_table(table: &Table, lines: &mut Lines, reading: &mut Reading) -> Outcom
             "A model needs the columns thickness_m, vp_m_s, vsv_m_s, vsh_m_s and density_kg_m3, with their units.",
         );
     }
+    // A spreadsheet's error in the first column looks like a comment, and would silently remove a layer.
+    let is_error =
+        |text: &str| ["DIV/0!", "N/A", "NAME?", "NUM!", "REF!", "VALUE!"].iter().any(|error| text.starts_with(error));
+    if let Some(line) = lines.head().iter().find(|line| line.comment().is_some_and(is_error)) {
+        return refuse(format!("Line {} starts with a spreadsheet's error. Put the number there.", line.number));
+    }
     let mut layers = Vec::new();
     let mut take = |row: &Row| {
         let (vp, vsv, density) = (row.number(Role::Vp)?, row.number(Role::Vsv)?, row.number(Role::Density)?);
@@ -62,10 +68,9 @@ fn read_model96(lines: &mut Lines) -> Outcome<LayeredModel> {
             "Only model96 files that say ISOTROPIC, KGS and CONSTANT VELOCITY are read. Use the model CSV for others.",
         );
     }
-    if let Some(line) = lines.head()[..first_row]
-        .iter()
-        .find(|line| line.number > 12 && line.text.trim_start().starts_with(char::is_numeric))
-    {
+    // The column titles end the header, so a damaged first layer cannot pass for part of it.
+    let titles = lines.head()[..first_row].iter().rposition(|line| line.number > 2 && keywords(line).contains("VP"));
+    if let Some(line) = titles.and_then(|titles| lines.head()[..first_row].get(titles + 1)) {
         return refuse(unreadable_row(line));
     }
     let mut model = LayeredModel { layers: Vec::new(), spherical: says("SPHERICAL") };

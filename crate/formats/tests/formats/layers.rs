@@ -57,6 +57,8 @@ fn tables_are_read_in_their_own_units_and_never_in_guessed_ones() {
     assert_eq!(curves("Frequency (Hz);Group velocity (km/s);Error (km/s)\n4;1,5;0,02\n"), Ok(Some(vec![expected])));
     assert!(curves("period,velocity\n1,2.5\n").unwrap_err().to_string().contains("no unit"));
     assert!(curves("SURF96 R C X 0 1 2 0\nSURF96 R G X 0 1 2 0\n").unwrap_err().to_string().contains("Line 2"));
+    let broken = String::from_utf8(samples()[0].bytes.clone()).unwrap().replace("\n80,", "\n#REF!,");
+    assert!(read_model(&MemoryInput::new("a", broken)).unwrap_err().to_string().contains("Line 4"));
     let model = read_model(&MemoryInput::new("a", "thickness_km vp_km_s vs_km_s rho_g_cm3\n0.5 2 1 2\ninf 4 2 2.5\n"))
         .unwrap()
         .unwrap();

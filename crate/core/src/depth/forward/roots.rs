@@ -129,7 +129,7 @@ impl Waveguide {
         while low.count > mode && spread < 1e3 {
             (high, low, spread) = (low, trial(low.velocity / (1.0 + spread)), 4.0 * spread);
         }
-        while high.count - low.count > 1 && high.velocity - low.velocity > COINCIDENT * high.velocity {
+        while high.count.saturating_sub(low.count) > 1 && high.velocity - low.velocity > COINCIDENT * high.velocity {
             let middle = trial(0.5 * (low.velocity + high.velocity));
             *(if middle.count > mode { &mut high } else { &mut low }) = middle;
         }

@@ -136,8 +136,9 @@ impl Slab {
         let odd = Block { xx: odd * coshes, xz: self.rigidity - odd * sinh_cosh, zz: odd * s_decay * sinhs };
         // Faces that may slide have modes in closed form. Clamping removes one for each negative sliding stiffness.
         let clamped_modes = if s_square < -FRAC_PI_2 * FRAC_PI_2 {
-            let sliding =
-                turns(s_square, FRAC_PI_2).saturating_add(turns(p_square, FRAC_PI_2) + u32::from(p_square < 0.0));
+            let sliding = turns(s_square, FRAC_PI_2)
+                .saturating_add(turns(p_square, FRAC_PI_2))
+                .saturating_add(u32::from(p_square < 0.0));
             sliding.saturating_sub(u32::from(even.xx < 0.0) + u32::from(odd.xx < 0.0))
         } else {
             0

@@ -131,12 +131,12 @@ impl Parametrisation {
             add(Role::Exponent, None, [0.0, exponent_reaching(fast / slow, water_depth + sensed, water_depth)]);
             add(Role::BaseDepth, settings.base_depth, below_floor([0.4, 2.5]));
         } else {
-            let automatic = (reach.count / 4).clamp(1, 5) as f64;
+            let automatic = (reach.count / 4).clamp(2, 5) as f64;
             let count = choices.choose(
                 "layers",
                 settings.layers.map(f64::from),
                 automatic,
-                "one for every 4 velocities, up to 5",
+                "one for every 4 velocities, from 2 to 5",
             );
             for layer in 0..count as u32 {
                 let thickest = 0.6 * reach.longest_wave * f64::from(layer + 1) / count;
