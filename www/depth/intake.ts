@@ -57,7 +57,10 @@ async function take(added: NamedFile[], isSorted: boolean, signal: AbortSignal):
   const [before, all] = [files.value, joined(files.value, added)];
   keep(all);
   const read = (await engine.run(request({ action: "read" }), "holdings", { signal }))?.files;
-  if (!read) return void keep(before);
+  if (!read) {
+    keep(before);
+    return undefined;
+  }
   const fresh = read.slice(-added.length);
   const isData = ({ points, maps }: Holding) => points + maps > 0;
   holdings.value = read.filter(isData);

@@ -54,9 +54,9 @@ fn velocities_and_the_valhall_fits_agree_with_disba() {
         let ((model, periods), name) = (random_model(seed, !scan), format!("model-{seed}-{scan}.csv"));
         write_model_csv(&mut create(&folder, &name), &model).unwrap();
         for wave in [Wave::Rayleigh, Wave::Love] {
-            // Where water is the slowest layer, disba starts at 0.9 of its speed, which can be above the Scholte wave.
-            let is_water_slowest = model.water_depth() > 0.0 && model.layers[1].vsv > model.layers[0].vp;
-            let scan = scan || (is_water_slowest && wave == Wave::Rayleigh);
+            // disba starts at 0.9 of the slowest layer's own wave, and on a stiff sea floor Scholte's is slower still.
+            let is_floor_stiff = model.water_depth() > 0.0 && model.layers[1].vsv > 1000.0;
+            let scan = scan || (is_floor_stiff && wave == Wave::Rayleigh);
             let guide = Waveguide::new(&model, wave);
             cases.push(json!({ "model": name, "wave": wave.name(), "periods": periods, "scan": scan }));
             own.push((
