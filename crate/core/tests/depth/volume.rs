@@ -88,7 +88,7 @@ fn a_cell_fits_as_well_as_by_the_neighbourhood_algorithm() {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes over a minute"]
 fn cells_fit_as_well_as_with_25_000_models() {
     assert_cells_fit_as_well_as(25_000, 3);
 }
