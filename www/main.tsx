@@ -1,4 +1,6 @@
 import { render } from "preact";
+import { explore } from "./depth/explorer";
+import { depth } from "./depth/workspace";
 import { begin } from "./experiment/address";
 import { experiment } from "./experiment/workspace";
 import { startPainter } from "./figure/painter";
@@ -10,7 +12,7 @@ import { maps } from "./maps/workspace";
 import { noise } from "./noise/workspace";
 import { reloadsForThreads } from "./offline/service";
 
-const workspaces: [Workspace, ...Workspace[]] = [experiment, maps, noise];
+const workspaces: [Workspace, ...Workspace[]] = [experiment, maps, noise, depth];
 
 // Nothing may begin on a page that is about to be loaded again.
 if (await reloadsForThreads()) await new Promise(() => undefined);
@@ -18,4 +20,5 @@ startPainter();
 register(workspaces);
 whenShown(experiment.title, begin);
 whenShown(maps.title, () => void resume());
+whenShown(depth.title, () => void explore());
 render(<App workspaces={workspaces} />, document.body);

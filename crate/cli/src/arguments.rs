@@ -29,6 +29,7 @@ pub fn command() -> Command {
         .subcommands([measure(), map(), synth(), run()])
         .subcommands(crate::noise::commands())
         .subcommands([crate::dispersion::command(), crate::time_lapse::command()])
+        .subcommands([crate::depth::forward_command(), crate::depth::invert_command()])
 }
 
 pub fn path(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {

@@ -146,6 +146,7 @@ pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     match recipe.job.clone() {
         Job::Dispersion(picking) => crate::dispersion::run(&picking, data, out, arguments, terminal),
         Job::TimeLapse(lapse) => crate::time_lapse::run(&lapse, data, out, terminal),
+        Job::Depth(sounding) => crate::depth::run(sounding, data, out, terminal),
         Job::Experiment(experiment) => {
             let Outcome { mapping, truth, .. } = &run_experiment(experiment, Some(out), terminal)?;
             let mut magnifier = Magnifier::default();

@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod cube;
 mod dispersion;
+mod depth;
 mod files;
 mod flags;
 mod inputs;
@@ -27,6 +28,8 @@ fn main() -> ExitCode {
         Some(("synth-noise", arguments)) => noise::synthesise(arguments),
         Some(("dispersion", arguments)) => dispersion::execute(arguments, &terminal),
         Some(("timelapse", arguments)) => time_lapse::execute(arguments, &terminal),
+        Some(("forward", arguments)) => depth::forward(arguments, &terminal),
+        Some(("invert", arguments)) => depth::invert(arguments, &terminal),
         Some(("run", arguments)) => commands::run(arguments, &terminal),
         _ => unreachable!("clap requires one of the commands"),
     };

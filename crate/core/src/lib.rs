@@ -4,6 +4,7 @@
 //! This crate is internal: only the command line, the recipes and the tables are stable.
 
 pub mod dispersion;
+pub mod depth;
 
 pub mod interpolate;
 

@@ -4,6 +4,7 @@
 
 pub mod closeup;
 pub mod cube;
+pub mod depth;
 pub mod experiment;
 mod export;
 mod figures;

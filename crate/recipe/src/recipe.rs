@@ -1,6 +1,7 @@
 //! The recipe file: everything that decides a result, as versioned JSON.
 
 use crate::Output;
+use crate::depth::Sounding;
 use crate::experiment::Experiment;
 use crate::maps::{CurvePicking, Survey};
 use crate::noise::Campaign;
@@ -15,6 +16,7 @@ const VERSION: u32 = 1;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Job {
+    Depth(Sounding),
     Experiment(Experiment),
     Maps(Survey),
     Noise(Campaign),

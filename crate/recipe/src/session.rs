@@ -1,5 +1,6 @@
 //! The engine's state between requests, so that a changed setting reruns only the stages after it.
 
+use crate::depth::Sounder;
 use crate::maps::Fieldwork;
 use crate::noise::Observatory;
 use crate::time_lapse::Comparer;
@@ -14,6 +15,7 @@ pub type Files = Rc<[Box<dyn Input>]>;
 
 #[derive(Default)]
 pub struct Session {
+    sounder: Sounder,
     first: FirstSession,
     fieldwork: Fieldwork,
     observatory: Observatory,
@@ -39,6 +41,10 @@ impl Session {
     /// A request that fails or is cancelled leaves the last finished results in place.
     pub fn handle(&mut self, request: Request, host: &dyn Host) -> Result<Reply> {
         match request {
+            Request::Depth(request) => {
+                let files = self.shelf("depth");
+                self.sounder.handle(request, files, host)
+            }
             Request::Maps(request) => self.fieldwork.handle(request, host),
             Request::TimeLapse(request) => {
                 let sets = ["before", "after"].map(|name| self.shelf(name));

@@ -2,10 +2,12 @@
 
 mod asdf;
 mod content;
+pub mod curve_table;
 pub mod dsurftomo;
 pub mod map_table;
 mod miniseed;
 pub mod miniseed_record;
+pub mod model_table;
 mod noisepy;
 mod noisepy_store;
 mod pair_name;

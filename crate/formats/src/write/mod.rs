@@ -2,6 +2,7 @@
 
 mod csv;
 mod geotiff;
+mod layers;
 mod netcdf;
 mod raster;
 mod sac;
@@ -13,6 +14,7 @@ pub use csv::{
     write_stations_csv,
 };
 pub use geotiff::write_geotiff;
+pub use layers::{write_model_csv, write_model96, write_surf96};
 pub use netcdf::{Levels, VolumeLayer, write_netcdf, write_volume_netcdf};
 pub use sac::{write_sac, write_sac_record};
 pub use segy::SegyWriter;
