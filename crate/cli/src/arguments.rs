@@ -25,7 +25,7 @@ pub fn command() -> Command {
         .max_term_width(110)
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([measure(), map(), synth(), run()])
+        .subcommands([measure(), map(), group(), synth(), run()])
 }
 
 fn path(name: &'static str, placeholder: &'static str, help: &'static str) -> Arg {
@@ -95,6 +95,28 @@ fn map() -> Command {
         .about("Make phase-velocity maps from correlations or travel times")
         .after_help("Example:\n  phasefront map times.csv --stations stations.csv --periods 3 --out map.csv")
         .args(flags::<MapSettings>(MAPPING))
+        .arg(out("FILE", MAP_FILE).help(format!("{MAP_FILE}, or a whole project if it ends in .phasefront")))
+}
+
+fn group() -> Command {
+    const OF_RAYS: [&str; 10] = [
+        "grid",
+        "min_distance",
+        "max_distance",
+        "max_sigma",
+        "keep_faulty",
+        "ray_smoothing",
+        "worst_misfits",
+        "max_pairs",
+        "min_rays",
+        "checkerboard_size",
+    ];
+    reading_inputs("group")
+        .about("Make group-velocity maps along straight rays; tables of phase times give phase velocity")
+        .after_help("Example:\n  phasefront group correlations.zip --periods 2,3 --out group.csv --results figures")
+        .mut_arg("velocity_type", |flag| flag.default_value("group").hide(true))
+        .args(flags::<MapSettings>(MAPPING).filter(|flag| OF_RAYS.contains(&flag.get_id().as_str())))
+        .arg(path("results", "DIR", "Also write the times, the figures and the report to this folder").long("results"))
         .arg(out("FILE", MAP_FILE).help(format!("{MAP_FILE}, or a whole project if it ends in .phasefront")))
 }
 

@@ -6,6 +6,7 @@ use crate::inputs::{open_recorded, open_survey};
 use crate::terminal::Terminal;
 use clap::ArgMatches;
 use phasefront_core::survey::Frame;
+use phasefront_core::tomography::Anisotropy;
 use phasefront_core::{Error, Result};
 use phasefront_recipe::closeup::{Closeup, Magnifier, Origin, Probe, Target};
 use phasefront_recipe::experiment::{Experiment, Outcome, Score, StationEntry, Study};
@@ -39,10 +40,16 @@ fn account_for(mapping: &Mapping, truth: Option<&[f32]>, terminal: &Terminal) ->
             _ => String::new(),
         };
         let cells = map.resolved_cells().count();
-        terminal.say(&format!(
-            "{} s: {cells} cells of {} m from {} sources{score}.",
-            map.period, map.grid.step, report.sources
-        ));
+        let origin = match report.trade_off.first() {
+            Some(own) => format!(
+                "{} rays of {} velocity, smoothed over {} m",
+                report.pairs,
+                map.branch.kind.name(),
+                own.smoothing
+            ),
+            None => format!("{} sources", report.sources),
+        };
+        terminal.say(&format!("{} s: {cells} cells of {} m from {origin}{score}.", map.period, map.grid.step));
     }
     Ok(())
 }
@@ -74,6 +81,12 @@ pub fn map(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let result = fieldwork.run(&survey, terminal)?;
     terminal.warn(&result.picked.warnings_for(&survey));
     account_for(&result.mapping, None, terminal)?;
+    if let Some(folder) = arguments.try_get_one::<PathBuf>("results").ok().flatten() {
+        files::create_folder(folder)?;
+        files::write_into(folder, [result.picked.table(&survey)?, result.picked.station_table()])?;
+        let (recipe, view) = (Recipe::new(Job::Maps(survey.clone())), |period| result.view(Some(period)));
+        write_results(folder, recipe, &result.mapping, |format| result.map_files(format), view)?;
+    }
     if files::names_project(out) {
         return files::write(out, project::file(&result.picked, &survey, Some(result)));
     }
@@ -111,7 +124,7 @@ fn run_experiment(experiment: Experiment, folder: Option<&PathBuf>, terminal: &T
     account_for(&outcome.mapping, Some(&outcome.truth), terminal)?;
     for (index, view) in outcome.views.iter().enumerate() {
         terminal.warn(&view.warnings[outcome.mapping.warnings(index).len()..]);
-        if outcome.experiment.study.study != Study::Recovery {
+        if outcome.experiment.study.study != Study::Recovery || outcome.experiment.map.anisotropy != Anisotropy::None {
             let number = |Stat { label, value, unit, decimals, .. }: &Stat| {
                 Some(format!("{label}: {:.1$} {unit}", (*value)?, usize::from(*decimals)).trim_end().to_owned())
             };

@@ -16,7 +16,7 @@ fn main() -> ExitCode {
     let terminal = terminal::Terminal::new();
     let outcome = match matches.subcommand() {
         Some(("measure", arguments)) => commands::measure(arguments, &terminal),
-        Some(("map", arguments)) => commands::map(arguments, &terminal),
+        Some(("map" | "group", arguments)) => commands::map(arguments, &terminal),
         Some(("synth", arguments)) => commands::synth(arguments, &terminal),
         Some(("run", arguments)) => commands::run(arguments, &terminal),
         _ => unreachable!("clap requires one of the commands"),

@@ -37,7 +37,7 @@ fn tables() -> String {
     let program = crate::arguments::command();
     let mut flags: Vec<(&Arg, Vec<&str>)> = Vec::new();
     for command in program.get_subcommands() {
-        for flag in command.get_arguments().filter(|flag| flag.get_help_heading().is_some()) {
+        for flag in command.get_arguments().filter(|flag| flag.get_help_heading().is_some() && !flag.is_hide_set()) {
             match flags.iter_mut().find(|(known, _)| known.get_id() == flag.get_id()) {
                 Some((_, commands)) => commands.push(command.get_name()),
                 None => flags.push((flag, vec![command.get_name()])),

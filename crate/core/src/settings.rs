@@ -40,4 +40,15 @@ impl Choices {
         self.0.push(Choice { setting: setting.into(), value, reason });
         value
     }
+
+    /// Adds those of `others` that are about settings with no choice yet.
+    pub fn adopt(&mut self, others: Self) {
+        let new: Vec<Choice> = others.0.into_iter().filter(|other| self.value(&other.setting).is_none()).collect();
+        self.0.extend(new);
+    }
+
+    /// What was chosen for `setting`, if anything.
+    pub fn value(&self, setting: &str) -> Option<f64> {
+        self.0.iter().find(|choice| choice.setting == setting).map(|choice| choice.value)
+    }
 }

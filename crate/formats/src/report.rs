@@ -16,7 +16,7 @@ pub struct ImportReport {
     pub correlations: usize,
     /// The chosen component, if there are correlations.
     pub component: Option<String>,
-    /// Phase times taken from tables, over all periods.
+    /// Times taken from tables, over all periods.
     pub travel_times: usize,
     /// The periods of those times (s), ascending.
     pub periods: Vec<f64>,

@@ -9,6 +9,9 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct ImportSettings {
+    /// Group times are picked from envelopes or taken from tables, and are mapped along straight rays.
+    #[schemars(title = "Velocity to map")]
+    pub velocity_type: VelocityKind,
     /// The pair of components to use, such as ZZ or TT.
     #[schemars(title = "Component")]
     pub component: Option<String>,
@@ -30,7 +33,7 @@ pub struct ImportSettings {
     /// The wave to take from travel-time tables.
     #[schemars(title = "Wave in the tables")]
     pub table_wave: Option<Wave>,
-    /// Whether tables whose columns do not say hold phase or group measurements. Only phase is mapped.
+    /// Whether tables whose columns do not say hold phase or group measurements.
     #[schemars(title = "Tables measure")]
     pub table_velocity: Option<VelocityKind>,
     /// The unit of velocity columns that give none.

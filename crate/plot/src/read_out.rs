@@ -34,7 +34,7 @@ fn read_map(map: &Map, at: [f64; 2], layout: &Layout) -> Vec<String> {
     let point = Point::new(at[0], at[1]);
     let cell = |field: &Field| field.grid.cell_at(point).and_then(|cell| field.values.get(cell).copied());
     let mut value = map.field.as_ref().map(|field| cell(field).unwrap_or(f32::NAN));
-    let mut station = None;
+    let (mut station, mut tick) = (None, None);
     let pair = |point: &Point| [point.x, point.y];
     for overlay in &map.overlays {
         match overlay {
@@ -43,6 +43,11 @@ fn read_map(map: &Map, at: [f64; 2], layout: &Layout) -> Vec<String> {
             }
             Overlay::Stations { positions, names } => {
                 station = nearest(positions.iter().map(pair).zip(names), at, layout).or(station);
+            }
+            Overlay::Ticks(ticks) => {
+                let azimuth = ticks.strength.grid.cell_at(point).and_then(|cell| ticks.azimuth.get(cell));
+                let known = cell(&ticks.strength).filter(|strength| strength.is_finite()).zip(azimuth);
+                tick = known.map(|(strength, azimuth)| format!("{strength:.1}% fast at {azimuth:.0}°"));
             }
             _ => {}
         }
@@ -60,7 +65,7 @@ fn read_map(map: &Map, at: [f64; 2], layout: &Layout) -> Vec<String> {
         }
     };
     let station = station.map(|(_, name)| format!("near {name}"));
-    [value_text(map.scale.as_ref(), value), Some(position), station].into_iter().flatten().collect()
+    [value_text(map.scale.as_ref(), value), tick, Some(position), station].into_iter().flatten().collect()
 }
 
 fn read_chart(chart: &Chart, at: [f64; 2], layout: &Layout) -> Vec<String> {

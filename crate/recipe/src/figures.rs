@@ -1,7 +1,7 @@
 //! The parts that figures of every workspace share.
 
 use phasefront_core::statistics::quantile;
-use phasefront_core::survey::{Grid, Stations};
+use phasefront_core::survey::{Grid, Stations, VelocityMap};
 use phasefront_plot::{ColourScale, Map, Overlay, Palette};
 
 pub fn station_dots(stations: &Stations) -> Overlay {
@@ -18,9 +18,19 @@ pub fn velocity_scale() -> ColourScale {
     ColourScale::new("Phase velocity", "m/s", Palette::Velocity)
 }
 
+/// Named for the kind of velocity that `map` holds.
+pub fn scale_of(map: &VelocityMap) -> ColourScale {
+    ColourScale::new(format!("{:?} velocity", map.branch.kind), "m/s", Palette::Velocity)
+}
+
+/// The values that are numbers.
+pub fn known(values: &[f32]) -> Vec<f64> {
+    values.iter().filter(|value| value.is_finite()).map(|&value| value.into()).collect()
+}
+
 /// The 1st and 99th percentiles of the values that are numbers.
 pub fn usual_range(values: &[f32]) -> [f64; 2] {
-    let mut known: Vec<f64> = values.iter().filter(|value| value.is_finite()).map(|&value| value.into()).collect();
+    let mut known = known(values);
     [0.01, 0.99].map(|fraction| quantile(&mut known, fraction))
 }
 

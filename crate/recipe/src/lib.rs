@@ -2,6 +2,7 @@
 //!
 //! This crate is internal: only the command line, the recipes and the tables are stable.
 
+mod anisotropy;
 pub mod closeup;
 pub mod experiment;
 mod export;
@@ -10,6 +11,7 @@ mod link;
 pub mod mapping;
 pub mod maps;
 mod protocol;
+mod rays;
 mod recipe;
 mod report;
 pub mod section;

@@ -5,8 +5,11 @@ use crate::view::why_empty;
 use crate::{Stat, View};
 use phasefront_core::job::Share;
 use phasefront_core::settings::Preset;
-use phasefront_core::survey::{Fault, PeriodPicks, StationFault, Stations, VelocityMap};
-use phasefront_core::tomography::{MapReport, MapSettings, Problem, Site, Stacked, Tomography};
+use phasefront_core::survey::{Fault, PeriodPicks, StationFault, Stations, VelocityKind, VelocityMap};
+use phasefront_core::tomography::straight::straight_ray_map;
+use phasefront_core::tomography::{
+    Anisotropy, Counted, MapReport, MapSettings, Method, Problem, Site, Stack, Stacked, Tomography,
+};
 use phasefront_core::{Error, Monitor, Result};
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -18,6 +21,7 @@ pub struct MapInput {
     pub site: Site,
     /// By ascending period, and before the exclusions: see [`MapInput::picks_at`].
     pub picks: Vec<Arc<PeriodPicks>>,
+    pub kind: VelocityKind,
     pub excluded: Excluded,
     pub preset: Preset,
     pub settings: MapSettings,
@@ -32,22 +36,53 @@ impl MapInput {
         self.excluded.apply(&self.picks[index])
     }
 
+    pub(crate) fn problem<'a>(&'a self, picks: &'a PeriodPicks) -> Problem<'a> {
+        Problem { stations: &self.stations, site: &self.site, picks, preset: self.preset, settings: &self.settings }
+    }
+
     pub(crate) fn prepare(&self, index: usize, monitor: &dyn Monitor) -> Result<Tomography> {
-        let Self { stations, site, preset, settings, .. } = self;
-        Tomography::prepare(
-            &Problem { stations, site, picks: &self.picks_at(index), preset: *preset, settings },
-            monitor,
-        )
+        Tomography::prepare(&self.problem(&self.picks_at(index)), monitor)
+    }
+
+    /// Stacks a prepared period by each of `methods`, and fits the anisotropy that is set.
+    pub(crate) fn stack(
+        &self,
+        (index, tomography): (usize, &Tomography),
+        methods: &[Method],
+        monitor: &dyn Monitor,
+        watch: &dyn Fn(&[Stack]),
+    ) -> Result<Vec<Stacked>> {
+        let stacking = if self.settings.anisotropy == Anisotropy::None { 1.0 } else { 0.6 };
+        let mut stacked = tomography.stack(methods, &Share::new(monitor, 0.0, stacking), watch)?;
+        let fitting = Share::new(monitor, stacking, 1.0);
+        for (step, one) in stacked.iter_mut().enumerate() {
+            let monitor = Share::step(&fitting, step, methods.len());
+            (one.map, one.report) = one.with_anisotropy(&self.problem(&self.picks[index]), &monitor)?;
+        }
+        Ok(stacked)
+    }
+
+    pub(crate) fn along_straight_rays(&self, index: usize, monitor: &dyn Monitor) -> Result<(VelocityMap, MapReport)> {
+        let (mut map, report) = straight_ray_map(&self.problem(&self.picks_at(index)), monitor)?;
+        map.branch.kind = self.kind;
+        Ok((map, report))
     }
 
     pub(crate) fn map(self, monitor: &dyn Monitor, watch: Watcher) -> Result<Mapping> {
         let (mut maps, mut reports) = (Vec::new(), Vec::new());
         for index in 0..self.picks.len() {
             let monitor = Share::step(monitor, index, self.picks.len());
+            if self.settings.method == Method::Straight {
+                let (map, report) = self.along_straight_rays(index, &monitor)?;
+                watch(&|| map.clone());
+                maps.push(map);
+                reports.push(report);
+                continue;
+            }
             let tomography = self.prepare(index, &Share::new(&monitor, 0.0, 0.25))?;
-            let methods = [self.settings.method];
-            let stacked = tomography
-                .stack(&methods, &Share::new(&monitor, 0.25, 1.0), &|stacks| watch(&|| stacks[0].running_map()))?;
+            let (methods, rest) = ([self.settings.method], Share::new(&monitor, 0.25, 1.0));
+            let stacked =
+                self.stack((index, &tomography), &methods, &rest, &|stacks| watch(&|| stacks[0].running_map()))?;
             for Stacked { map, report, .. } in stacked {
                 maps.push(map);
                 reports.push(report);
@@ -82,7 +117,17 @@ impl Mapping {
 
     fn why_empty(&self, index: usize) -> Option<String> {
         let map = &self.maps[index];
-        map.resolved_cells().next().is_none().then(|| why_empty(map.period, &self.reports[index].losses))
+        let losses = &self.reports[index].losses;
+        // With times to spare, it is the wavefronts that failed.
+        let is_sparse = self.input.settings.method != Method::Straight
+            && losses.iter().any(|loss| loss.counted != Counted::Pairs)
+            && !losses.iter().any(|loss| loss.setting.as_deref() == Some("max_azimuth_gap"));
+        let advice = if is_sparse {
+            " An array too sparse for wavefronts may still be mapped by the `method` straight."
+        } else {
+            ""
+        };
+        map.resolved_cells().next().is_none().then(|| why_empty(map.period, losses) + advice)
     }
 
     /// What the user should know before trusting one period's map.
@@ -93,24 +138,27 @@ impl Mapping {
             &self.input.stations,
             self.input.settings.keep_faulty,
         );
-        self.why_empty(index).into_iter().chain(faults.map(|faults| format!("At {period} s: {faults}"))).collect()
+        let faults = faults.map(|faults| format!("At {period} s: {faults}"));
+        [self.why_empty(index), faults, crate::anisotropy::warning(&self.maps[index])].into_iter().flatten().collect()
     }
 
     /// A view of one period with everything but its panels.
     pub(crate) fn view(&self, index: usize) -> View {
         let (map, report) = (&self.maps[index], &self.reports[index]);
+        let sources = if self.input.settings.method == Method::Straight { "Stations" } else { "Virtual sources" };
         View {
             periods: self.maps.iter().map(|map| map.period).collect(),
             period: map.period,
             panels: Vec::new(),
             stats: vec![
                 Stat::new("cells", "Cells resolved", map.resolved_cells().count() as f64, "", 0),
-                Stat::new("sources", "Virtual sources", report.sources.into(), "", 0),
+                Stat::new("sources", sources, report.sources.into(), "", 0),
                 Stat::new("pairs", "Pairs used", report.pairs.into(), "", 0),
             ],
             choices: report.choices.clone(),
             losses: report.losses.clone(),
             warnings: self.warnings(index),
+            trade_off: report.trade_off.iter().skip(1).copied().collect(),
         }
     }
 }

@@ -10,7 +10,7 @@ use std::io::{self, Write};
 /// A longer list, such as the stations, is only counted among the settings. The recipe has it whole.
 const MOST_LISTED: usize = 30;
 
-const CITATIONS: [&str; 4] = [
+const CITATIONS: [&str; 5] = [
     "Mordret, A., N. M. Shapiro, S. C. Singh, P. Roux and O. I. Barkved, 2013, Helmholtz tomography of ambient noise \
      surface wave data to estimate Scholte wave phase velocity at Valhall Life of the Field: Geophysics, 78(2), \
      WA99–WA109, doi:10.1190/geo2012-0303.1.",
@@ -18,6 +18,8 @@ const CITATIONS: [&str; 4] = [
      across a regional broad-band seismic array: Geophysical Journal International, 177, 1091–1110.",
     "Lin, F. and M. Ritzwoller, 2011, Helmholtz surface wave tomography for isotropic and azimuthally anisotropic \
      structure: Geophysical Journal International, 186, 1104–1120.",
+    "de Ridder, S., 2014, Passive seismic surface-wave interferometry for reservoir-scale imaging: PhD thesis, \
+     Stanford University.",
     "Wessel, P. and D. Bercovici, 1998, Interpolation with splines in tension: a Green's function approach: \
      Mathematical Geology, 30, 77–93.",
 ];
@@ -54,7 +56,7 @@ pub fn report(recipe: Recipe, views: &[View]) -> Output<'_> {
         let title = match &recipe.job {
             Job::Experiment(experiment) if experiment.coverage.is_some() => "Synthetic test of a real map",
             Job::Experiment(_) => "Synthetic experiment",
-            Job::Maps(_) => "Phase-velocity maps",
+            Job::Maps(_) => "Velocity maps",
         };
         let repetition = match &recipe.job {
             Job::Maps(survey) if survey.files.is_empty() => "Its input files were not at hand, so it has no checksums.",

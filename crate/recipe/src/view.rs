@@ -1,7 +1,7 @@
 //! A result as the user sees it: figures, headline numbers, and the account of how it was made.
 
 use phasefront_core::settings::Choices;
-use phasefront_core::tomography::{Counted, Loss};
+use phasefront_core::tomography::{Counted, Loss, TradeOff};
 use phasefront_plot::Figure;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -18,6 +18,8 @@ pub struct View {
     pub choices: Choices,
     pub losses: Vec<Loss>,
     pub warnings: Vec<String>,
+    /// The smoothings to choose from, if the map is of straight rays.
+    pub trade_off: Vec<TradeOff>,
 }
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]

@@ -111,6 +111,8 @@ impl Reading {
 pub struct Gauge {
     pub sides: Sides,
     pub fourier: Fourier,
+    /// The causal and the acausal side, for group times.
+    pub of_sides: [Fourier; 2],
     /// The symmetric trace within the rules' band, if they need it.
     pub filtered: Vec<f32>,
     distance: f64,
@@ -131,15 +133,10 @@ impl Gauge {
 
     /// Readies the symmetric trace for narrow filters up to the period `longest`.
     pub fn transform_symmetric(&mut self, longest: f64) {
-        let samples = &self.sides.symmetric;
-        let taper = (1.0 - UNTAPERED) * samples.len() as f64;
-        let window = Window { start: 0.0, end: samples.len() as f64 - taper, taper };
-        let weight = |index: usize| if index == 0 { 0.5 } else { window.weight(index as f64) as f32 };
-        let tapered = samples.iter().enumerate().map(|(index, sample)| sample * weight(index));
-        self.fourier.load(tapered, self.padding(longest), self.sides.interval);
+        self.fourier.load(tapered(&self.sides.symmetric), self.padding(longest), self.sides.interval);
     }
 
-    fn padding(&self, longest: f64) -> usize {
+    pub fn padding(&self, longest: f64) -> usize {
         ((4.0 * longest / self.sides.interval) as usize).min(self.sides.symmetric.len())
     }
 
@@ -160,15 +157,20 @@ impl Gauge {
         }
     }
 
+    /// Why the loaded trace cannot hold a wave of this period in this window, if it cannot.
+    pub fn unreadable(&self, window: Window, period: f64) -> Option<Status> {
+        let middle = 0.5 * (window.start + window.end);
+        if self.sides.last_lag() < middle + period || self.sides.first_lag > middle - 0.5 * period {
+            return Some(Status::ShortTrace);
+        }
+        (period < MIN_SAMPLES_PER_PERIOD * self.sides.interval).then_some(Status::Undersampled)
+    }
+
     /// Measures the loaded pair, whatever its distance.
     pub fn read(&mut self, target: &Target, rules: &Rules) -> Reading {
         let window = target.moveout.window(self.distance);
-        let middle = 0.5 * (window.start + window.end);
-        if self.sides.last_lag() < middle + target.period || self.sides.first_lag > middle - 0.5 * target.period {
-            return Reading::rejected(Status::ShortTrace);
-        }
-        if target.period < MIN_SAMPLES_PER_PERIOD * self.sides.interval {
-            return Reading::rejected(Status::Undersampled);
+        if let Some(status) = self.unreadable(window, target.period) {
+            return Reading::rejected(status);
         }
         let levels =
             if rules.broadband { self.broad_levels(window) } else { self.narrow_levels(window, target.period) };
@@ -222,6 +224,14 @@ impl Gauge {
         let peak = envelope.peak(window.start..window.end)?;
         (count * envelope.interval >= NOISE_PERIODS.0 * period).then(|| (peak.height, (power / count).sqrt()))
     }
+}
+
+/// One side with its end tapered, and with half of the sample at zero lag.
+pub fn tapered(samples: &[f32]) -> impl Iterator<Item = f32> {
+    let taper = (1.0 - UNTAPERED) * samples.len() as f64;
+    let window = Window { start: 0.0, end: samples.len() as f64 - taper, taper };
+    let weight = move |index: usize| if index == 0 { 0.5 } else { window.weight(index as f64) as f32 };
+    samples.iter().enumerate().map(move |(index, sample)| sample * weight(index))
 }
 
 /// The position, in samples, of the envelope's maximum.

@@ -51,9 +51,10 @@ impl Gauge {
         let pick = |fourier: &mut Fourier| pick(fourier, target.period, window, recorded.clone());
         let Some((time, snr)) = pick(&mut self.fourier) else { return Reading::rejected(Status::ShortTrace) };
         // A side that holds only noise, as under one-sided sources, has no time to disagree with.
-        let mut velocities = self.of_sides.iter_mut().map(|side| {
-            pick(side).filter(|&(_, snr)| snr >= min_snr).map_or(f64::NAN, |(time, _)| distance / time)
-        });
+        let mut velocities = self
+            .of_sides
+            .iter_mut()
+            .map(|side| pick(side).filter(|&(_, snr)| snr >= min_snr).map_or(f64::NAN, |(time, _)| distance / time));
         let mut difference = || (velocities.next().unwrap_or(f64::NAN) - velocities.next().unwrap_or(f64::NAN)).abs();
         let status = if snr < min_snr || time.is_nan() {
             Status::LowSnr

@@ -3,8 +3,9 @@
 use super::cycles::Network;
 use super::gauge::{Gauge, Reading, Target};
 use super::health::{Evidence, Health, Quality};
+use super::ladder::with_near_field;
 use super::periods::significant;
-use super::plan::Plan;
+use super::plan::{Plan, Timing};
 use super::sample::{PAIRS_PER_TASK, ordered_ends};
 use crate::survey::{Correlation, PeriodPicks, Pick, StationFault, Stations, Status};
 use crate::{Error, Monitor, Result};
@@ -97,12 +98,27 @@ impl<'a> Measurer<'a> {
         let evidence = self.health.examine(gauge, correlation, distance);
         if self.targets.iter().any(|target| target.out_of_range(distance).is_none()) {
             gauge.load(&correlation.waveform, distance, &self.plan.rules);
+            if let Timing::Group { .. } = self.plan.timing {
+                gauge.transform_sides(self.plan.rules.band.longest);
+            }
         }
         for (reading, target) in readings.iter_mut().zip(&self.targets) {
             *reading =
-                target.out_of_range(distance).map_or_else(|| gauge.read(target, &self.plan.rules), Reading::rejected);
+                target.out_of_range(distance).map_or_else(|| self.read(gauge, target, distance), Reading::rejected);
         }
         Some(((low, high, distance as f32), evidence))
+    }
+
+    fn read(&self, gauge: &mut Gauge, target: &Target, distance: f64) -> Reading {
+        let rules = &self.plan.rules;
+        match self.plan.timing {
+            Timing::Phase => gauge.read(target, rules),
+            Timing::Unwrapped { period, velocity } => {
+                let reading = gauge.read(target, rules);
+                self.plan.unwrapped(gauge, reading, (distance, target.period), (period, velocity))
+            }
+            Timing::Group { max_asymmetry } => gauge.read_group(target, distance, rules.min_snr, max_asymmetry),
+        }
     }
 
     /// Resolves whole cycles. With `keep_faulty`, faulty stations are still reported but their picks are not rejected.
@@ -138,7 +154,13 @@ impl<'a> Measurer<'a> {
                 Pick { source, receiver, time: phase, amplitude, snr, status }
             }));
             drop(readings);
-            network.resolve(&mut picks, period, &plan.model(period), plan.max_cycle_misfit);
+            match plan.timing {
+                Timing::Phase => network.resolve(&mut picks, period, &plan.model(period), plan.max_cycle_misfit),
+                Timing::Unwrapped { .. } => {
+                    picks.iter_mut().for_each(|pick| pick.time = (with_near_field(pick.time.into()) * period) as f32);
+                }
+                Timing::Group { .. } => {}
+            }
             periods.push(PeriodPicks { period, picks });
         }
         let warnings = quality.lag_offset.map(|offset| {
@@ -162,7 +184,8 @@ fn merged(copies: &mut [Reading]) -> Reading {
     };
     copies.sort_unstable_by_key(key);
     let (best, count) = (copies[0], copies.partition_point(|copy| copy.status == Status::Kept));
-    if count < 2 {
+    // Group times have no amplitude, and no spectrum to average.
+    if count < 2 || best.amplitude.is_nan() {
         return best;
     }
     let spectrum =

@@ -7,6 +7,7 @@ mod arrivals;
 mod cycles;
 mod doubts;
 mod gauge;
+mod group;
 mod health;
 mod inspect;
 mod ladder;
@@ -21,12 +22,13 @@ mod slowness_model;
 mod symmetry;
 #[cfg(test)]
 mod tests;
+mod unwrap;
 
 pub use health::{DirectionStrength, Quality};
 pub use inspect::{FrequencyTime, PairSteps, frequency_time, pair_steps};
 pub use measurer::{Measurements, Measurer};
 pub use plan::{AveragePoint, Plan, SAMPLE_SIZE};
-pub use settings::MeasureSettings;
+pub use settings::{MeasureSettings, Unwrapping};
 
 /// The part of `cycles` that is left after the nearest whole number, from -0.5 to 0.5.
 fn wrap(cycles: f64) -> f64 {

@@ -6,7 +6,7 @@ use super::gauge::{Moveout, Rules, Target};
 use super::ladder::{self, FITTING, MIN_WAVELENGTHS, Rung, open_target};
 use super::periods::{best_rung, good_band, is_coherent, round_periods, significant};
 use super::sample::{SamplePair, is_odd, usable_pairs};
-use super::settings::{MeasureSettings, check_order};
+use super::settings::{MeasureSettings, Unwrapping, check_order};
 use super::slant_stack::Guess;
 use super::slowness_model::SlownessModel;
 use crate::job::Share;
@@ -40,6 +40,17 @@ pub struct AveragePoint {
     pub share: f64,
 }
 
+/// What is read from each pair.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Timing {
+    /// A phase, whose whole cycles all pairs then resolve together.
+    Phase,
+    /// A phase with its whole cycles, from this phase velocity (m/s) at this period (s).
+    Unwrapped { period: f64, velocity: f64 },
+    /// A group time, if the two sides agree to within this velocity (m/s).
+    Group { max_asymmetry: f64 },
+}
+
 #[derive(Clone, Debug)]
 pub struct Plan {
     /// The periods (s) that will be measured, in increasing order.
@@ -51,6 +62,7 @@ pub struct Plan {
     pub choices: Choices,
     pub warnings: Vec<String>,
     pub(super) rules: Rules,
+    pub(super) timing: Timing,
     /// The rules that the sample was read with, which no preset or threshold changes.
     pub(super) sample_rules: Rules,
     pub(super) rungs: Vec<Rung>,
@@ -112,6 +124,7 @@ impl Plan {
             choices: Choices::default(),
             warnings: oddity.map(String::from).into_iter().chain(doubts(&ladder, kind, guess.is_some())).collect(),
             rules,
+            timing: Timing::Phase,
             sample_rules: rules,
             max_cycle_misfit: 0.0,
             wavelengths: (0.0, 0.0),
@@ -121,6 +134,9 @@ impl Plan {
         match preset {
             Preset::Auto => plan.choose_from_data(settings, ladder.outcomes, guess),
             Preset::Mordret2013 => plan.choose_from_paper(settings)?,
+        }
+        if settings.unwrapping == Unwrapping::Frequency {
+            plan.unwrap_by_frequency(settings);
         }
         check_order(("min_wavelengths", plan.wavelengths.0), ("max_wavelengths", plan.wavelengths.1))?;
         plan.set_periods(periods, rules.band)?;

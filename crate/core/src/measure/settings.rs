@@ -4,6 +4,18 @@ use crate::{Error, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Unwrapping {
+    /// From a smooth model of the whole array, and from neighbouring receivers.
+    #[default]
+    #[schemars(title = "Across the array")]
+    Array,
+    /// For each pair alone, from the reference velocity and then along its spectrum (de Ridder 2014).
+    #[schemars(title = "Along frequency")]
+    Frequency,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct MeasureSettings {
@@ -22,6 +34,9 @@ pub struct MeasureSettings {
     /// Pairs whose phase is further than this from what their neighbours predict are rejected; 0.5 keeps all.
     #[schemars(title = "Largest cycle misfit", range(min = 0.01, max = 0.5), extend("unit" = "cycles"))]
     pub max_cycle_misfit: Option<f64>,
+    /// How the whole cycles of each phase are found.
+    #[schemars(title = "Unwrapping")]
+    pub unwrapping: Unwrapping,
     /// A rough phase velocity at the reference period, to choose the whole cycle when there are few pairs.
     #[schemars(title = "Reference velocity", range(min = 1.0, max = 20000.0), extend("unit" = "m/s"))]
     pub reference_velocity: Option<f64>,

@@ -13,10 +13,14 @@ const MAX_STEPS: f64 = 1000.0;
 impl Plan {
     pub(super) fn unwrap_by_frequency(&mut self, settings: &MeasureSettings) {
         // A velocity that is given without its period belongs to the one that has been chosen for it.
-        let (period, reason) = match self.choices.value("reference_period").filter(|_| settings.reference_velocity.is_some()) {
-            Some(period) => (period, "the data are best here"),
-            None => (significant(good_band(&self.rungs).longest, 3), "the longest good one, which has the fewest cycles"),
-        };
+        let (period, reason) =
+            match self.choices.value("reference_period").filter(|_| settings.reference_velocity.is_some()) {
+                Some(period) => (period, "the data are best here"),
+                None => (
+                    significant(good_band(&self.rungs).longest, 3),
+                    "the longest good one, which has the fewest cycles",
+                ),
+            };
         self.choices.0.retain(|choice| !choice.setting.starts_with("reference_"));
         let period = self.choices.choose("reference_period", settings.reference_period, period, reason);
         let (velocity, reason) = (significant(self.phase_velocity(period), 3), "the median of the sampled pairs there");
@@ -52,6 +56,10 @@ impl Plan {
             cycles += wrap(phase_at(period) - cycles);
         }
         let is_doubtful = reading.status == Status::Kept && (misfit.abs() > self.max_cycle_misfit || cycles <= 0.0);
-        Reading { phase: cycles as f32, status: if is_doubtful { Status::AmbiguousCycle } else { reading.status }, ..reading }
+        Reading {
+            phase: cycles as f32,
+            status: if is_doubtful { Status::AmbiguousCycle } else { reading.status },
+            ..reading
+        }
     }
 }

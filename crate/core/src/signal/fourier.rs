@@ -1,5 +1,6 @@
 //! Zero-phase filters that share one transform of a trace.
 
+use super::Window;
 use phasefront_fft::num_complex::Complex32;
 use phasefront_fft::{FftDirection, FftPlanner};
 use serde::{Deserialize, Serialize};
@@ -10,6 +11,8 @@ use std::ops::Range;
 const SHARPNESS: f64 = 20.0;
 /// Beyond this relative distance from its centre the narrow filter is below 0.001.
 const REACH: f64 = 0.6;
+/// The balanced band, in its central frequency. At half height it is as wide as de Ridder's (2014) at 0.8 Hz.
+const BALANCED_BAND: Window = Window { start: 1.0, end: 1.0, taper: 0.5 };
 
 /// The smallest of 2^n and 3 x 2^n that holds `length` samples.
 pub fn fast_length(length: usize) -> usize {
@@ -95,12 +98,7 @@ impl Fourier {
 
     /// The envelope of [`Fourier::narrow_pass`] at two or three samples a period, which is far cheaper.
     pub fn envelope(&mut self, period: f64) -> Envelope<'_> {
-        let centre = self.duration / period;
-        let length = fast_length((2.0 * centre).ceil() as usize);
-        let first = (centre * (1.0 - REACH)).ceil() as usize;
-        let end = ((centre * (1.0 + REACH)) as usize + 1).min(self.spectrum.len() / 2).max(first);
-        self.filtered.clear();
-        self.filtered.resize(length, Complex32::ZERO);
+        let (centre, Range { start: first, end }) = self.clear_band(period);
         // A Gaussian at even steps follows from two products a step.
         let (offset, rate) = (first as f64 - centre, SHARPNESS / (centre * centre));
         let mut gain = 2.0 * libm::exp(-rate * offset * offset) / self.spectrum.len() as f64;
@@ -110,8 +108,33 @@ impl Fourier {
             gain *= ratio;
             ratio *= change;
         }
+        self.band_envelope(first)
+    }
+
+    /// As [`Fourier::envelope`], but the trace gives only its phase, and the amplitude is a taper about the period.
+    /// A sloping spectrum then cannot move the band.
+    pub fn balanced_envelope(&mut self, period: f64) -> Envelope<'_> {
+        let (centre, bins) = self.clear_band(period);
+        for (slot, bin) in self.filtered.iter_mut().zip(bins.clone()) {
+            let size = self.spectrum[bin].norm_sqr().sqrt().max(f32::MIN_POSITIVE);
+            *slot = self.spectrum[bin] / size * BALANCED_BAND.weight(bin as f64 / centre) as f32;
+        }
+        self.band_envelope(bins.start)
+    }
+
+    /// Makes room for the band about `period`, and gives its centre and its bins.
+    fn clear_band(&mut self, period: f64) -> (f64, Range<usize>) {
+        let centre = self.duration / period;
+        let first = (centre * (1.0 - REACH)).ceil() as usize;
+        let end = ((centre * (1.0 + REACH)) as usize + 1).min(self.spectrum.len() / 2).max(first);
+        self.filtered.clear();
+        self.filtered.resize(fast_length((2.0 * centre).ceil() as usize), Complex32::ZERO);
+        (centre, first..end)
+    }
+
+    fn band_envelope(&mut self, first: usize) -> Envelope<'_> {
         self.transform(FftDirection::Inverse);
-        let interval = self.duration / length as f64;
+        let interval = self.duration / self.filtered.len() as f64;
         Envelope { values: &self.filtered, interval, carrier: first as f64 / self.duration }
     }
 

@@ -55,6 +55,12 @@ impl Frame {
         }
     }
 
+    /// The unit vector on the map that has this `azimuth` from true north at `point`.
+    pub fn direction(&self, point: Point, azimuth: f64) -> Point {
+        let up = Point::new(0.0, 1.0);
+        up.rotated(azimuth - self.azimuth(point, up))
+    }
+
     /// The ground distance (m) between two map points, and its gradient on the map with respect to `to`.
     ///
     /// On the Earth it is the arc on the projection's sphere: within 0.01% of the geodesic across 2,000 km.

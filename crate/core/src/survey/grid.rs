@@ -61,6 +61,24 @@ impl Grid {
         inside.then(|| row as usize * self.columns + column as usize)
     }
 
+    /// The sum over the cells within `radius` rows and columns of each, from a summed-area table.
+    pub fn window_sums(&self, values: &[f64], radius: usize) -> Vec<f64> {
+        let Self { columns, rows, .. } = *self;
+        let at = |column: usize, row: usize| row * (columns + 1) + column;
+        let mut table = vec![0.0; (columns + 1) * (rows + 1)];
+        for (cell, value) in values.iter().enumerate() {
+            let (column, row) = (cell % columns, cell / columns);
+            table[at(column + 1, row + 1)] =
+                value + table[at(column, row + 1)] + table[at(column + 1, row)] - table[at(column, row)];
+        }
+        let span = |index: usize, count: usize| (index.saturating_sub(radius), (index + radius + 1).min(count));
+        let sum = |cell: usize| {
+            let ((west, east), (south, north)) = (span(cell % columns, columns), span(cell / columns, rows));
+            table[at(east, north)] - table[at(west, north)] - table[at(east, south)] + table[at(west, south)]
+        };
+        (0..values.len()).map(sum).collect()
+    }
+
     /// The cell `east` columns and `north` rows away.
     pub fn neighbour(&self, cell: usize, east: isize, north: isize) -> Option<usize> {
         let column = (cell % self.columns).checked_add_signed(east).filter(|&column| column < self.columns)?;

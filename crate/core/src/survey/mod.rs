@@ -1,5 +1,6 @@
 //! Where the stations are and what was recorded between them: the types that pass from stage to stage.
 
+mod attribute;
 mod correlation;
 mod curve;
 mod frame;
@@ -12,6 +13,7 @@ mod tests;
 mod velocity_map;
 mod volume;
 
+pub use attribute::Attribute;
 pub use correlation::{Correlation, SignalKind, Waveform};
 pub use curve::{Branch, CurvePoint, VelocityKind, Wave};
 pub use frame::{Frame, LonLat, Projection};

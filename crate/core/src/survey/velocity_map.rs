@@ -1,6 +1,6 @@
 //! The result of a tomography.
 
-use super::{Branch, Grid};
+use super::{Attribute, Branch, Grid};
 use serde::{Deserialize, Serialize};
 
 /// Velocity at one period. Unresolved cells hold NaN and a count of zero.
@@ -14,8 +14,10 @@ pub struct VelocityMap {
     pub velocity: Vec<f32>,
     /// The standard deviation of the mean over virtual sources (m/s).
     pub sigma: Vec<f32>,
-    /// Virtual sources stacked.
+    /// Virtual sources stacked, or rays that pass near.
     pub count: Vec<u32>,
+    /// Each has a value for every cell.
+    pub attributes: Vec<(Attribute, Vec<f32>)>,
 }
 
 impl VelocityMap {
@@ -29,7 +31,12 @@ impl VelocityMap {
             velocity: unknown.clone(),
             sigma: unknown,
             count: vec![0; cells],
+            attributes: Vec::new(),
         }
+    }
+
+    pub fn attribute(&self, wanted: Attribute) -> Option<&[f32]> {
+        self.attributes.iter().find(|(attribute, _)| *attribute == wanted).map(|(_, values)| values.as_slice())
     }
 
     pub fn resolved_cells(&self) -> impl Iterator<Item = usize> + '_ {

@@ -3,6 +3,8 @@
 //! Where the phase velocity obeys grad(t)' M grad(t) = 1, a ray takes the time sqrt(d' M^-1 d) over a short step d.
 //! The solver thus works with ray velocities, and shares nothing with the inversion, which measures phase velocities.
 
+use super::Model;
+use crate::job::{Error, Result};
 use crate::survey::{Bounds, Frame, Grid, Point};
 use rayon::prelude::*;
 
@@ -10,6 +12,9 @@ use rayon::prelude::*;
 const LINK_STEPS: f64 = 4.0;
 const MIN_LINKS: usize = 8;
 const MAX_LINKS: usize = 255;
+/// Nodes per finest wavelength of a model: as wanted, and the fewest; and the limits on the nodes across an array.
+const NODES_PER_WAVELENGTH: [f64; 2] = [48.0, 16.0];
+const NODES_ACROSS: [f64; 2] = [16.0, 600.0];
 const MAX_BENDS: usize = 60;
 /// Bending stops when it would gain under this share of the time.
 const TOLERANCE: f64 = 1e-7;
@@ -56,6 +61,20 @@ impl BentRays {
             [along * x * x + across * y * y, (along - across) * x * y, along * y * y + across * x * x]
         };
         Self { grid, metrics: (0..grid.cell_count()).into_par_iter().map(metric).collect() }
+    }
+
+    /// For rays between places within `bounds`. `None` for an isotropic model.
+    pub(super) fn through(model: &Model, bounds: Bounds, frame: &Frame) -> Result<Option<Self>> {
+        let Some(central) = model.ellipse(bounds.centre()) else { return Ok(None) };
+        let (extent, finest) = (bounds.size().x.max(bounds.size().y).max(0.01), model.finest_wavelength());
+        let step = (finest / NODES_PER_WAVELENGTH[0]).clamp(extent / NODES_ACROSS[1], extent / NODES_ACROSS[0]);
+        if finest < NODES_PER_WAVELENGTH[1] * step {
+            return Err(Error::invalid(format!(
+                "The ring is too small to simulate across an array {extent:.0} m wide. Set a larger `size`."
+            )));
+        }
+        let medium = |point: Point| model.ellipse(point).unwrap_or(central);
+        Ok(Some(Self::new(&medium, bounds.padded(0.1 * extent), step, frame)))
     }
 
     /// The metric at `point` by bilinear interpolation, and its derivative along `side`.

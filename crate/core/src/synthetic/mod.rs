@@ -1,6 +1,7 @@
 //! Synthetic experiments: arrays, models and the waves that cross them.
 
 mod arrays;
+mod bending;
 mod correlations;
 mod footprint;
 mod models;
@@ -13,6 +14,7 @@ mod tests;
 mod waves;
 
 pub use arrays::{ArraySettings, Layout};
+pub use bending::{BentRays, Ellipse};
 pub use correlations::{CorrelationGenerator, NoiseField};
 pub use models::{Model, ModelKind, ModelSettings};
 pub use simulator::{Physics, SimulationSettings, Simulator, SourceField};

@@ -1,12 +1,13 @@
 //! Phase-velocity models.
 
+use super::bending::Ellipse;
 use super::footprint::Footprint;
 use super::sampled::{cubic_stencil, fill_gaps};
 use super::strokes::{Painting, Stroke, bell};
 use super::within;
 use crate::settings::Choices;
-use crate::statistics::mean;
-use crate::survey::{Grid, Point, Stations};
+use crate::statistics::{mean, two_figures};
+use crate::survey::{Frame, Grid, Point, Stations};
 use crate::{Error, Result};
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -19,6 +20,8 @@ const WAVELENGTH_PER_WIDTH: f64 = 1.5;
 const MAX_VELOCITY_RATIO: f32 = 100.0;
 /// The width of the scene's narrowest channel, in array radii.
 const SCENE_CHANNEL_WIDTH: f64 = 0.11;
+/// The width of the anisotropic ring, in its diameters.
+const RING_WIDTH: f64 = 0.35;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -42,6 +45,12 @@ pub enum ModelKind {
     /// Your own brush strokes.
     #[schemars(title = "Painted")]
     Painted,
+    /// The same elliptical anisotropy everywhere, fast along the angle.
+    #[schemars(title = "Uniform anisotropy")]
+    Elliptical,
+    /// A ring of elliptical anisotropy that is fast along itself, as round a subsidence bowl.
+    #[schemars(title = "Anisotropic ring")]
+    Ring,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -53,15 +62,18 @@ pub struct ModelSettings {
     /// Phase velocity of the background.
     #[schemars(title = "Velocity", range(min = 10.0, max = 20000.0), extend("unit" = "m/s"))]
     pub velocity: f64,
-    /// Wavelength of the checkerboard (two squares), width of the lens, or twice the width of the channel.
+    /// Wavelength of the checkerboard (two squares), width of the lens or ring, or twice the width of the channel.
     #[schemars(title = "Size", range(min = 0.01, max = 1e7), extend("unit" = "m"))]
     pub size: Option<f64>,
     /// Largest departure from the background; a negative value swaps fast and slow.
     #[schemars(title = "Contrast", range(min = -50.0, max = 50.0), extend("unit" = "%"))]
     pub contrast: f64,
-    /// Turns the checkerboard, channel or scene clockwise.
+    /// Turns the checkerboard, channel, scene or uniform fast direction clockwise.
     #[schemars(title = "Angle", range(min = -360.0, max = 360.0), extend("unit" = "°"))]
     pub angle: f64,
+    /// How much the fast velocity of an anisotropic model exceeds the slow one, over their mean.
+    #[schemars(title = "True anisotropy", range(min = 0.0, max = 20.0), extend("unit" = "%"))]
+    pub true_anisotropy: f64,
     /// The brush strokes of the painted model.
     #[schemars(title = "Strokes")]
     pub strokes: Vec<Stroke>,
@@ -75,6 +87,7 @@ impl Default for ModelSettings {
             size: None,
             contrast: 5.0,
             angle: 0.0,
+            true_anisotropy: 4.0,
             strokes: Vec::new(),
         }
     }
@@ -98,6 +111,12 @@ enum Shape {
         background: f64,
         contrast: f64,
     },
+    /// `strength` is the difference between the fast and the slow velocity, over their mean.
+    Anisotropic {
+        background: f64,
+        strength: f64,
+        fabric: Fabric,
+    },
     Painted {
         painting: Painting,
         background: f64,
@@ -107,6 +126,12 @@ enum Shape {
         grid: Grid,
         log_velocity: Vec<f64>,
     },
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Fabric {
+    Uniform { azimuth: f64 },
+    Ring { centre: Point, diameter: f64, frame: Frame },
 }
 
 impl Model {
@@ -130,7 +155,21 @@ impl Model {
             }
         };
         let centre = footprint.centre;
+        let strength = within("true anisotropy", settings.true_anisotropy, 0.0, 20.0, "%")? / 100.0;
+        let anisotropic = |fabric: Fabric, finest_wavelength: f64| Self {
+            shape: Shape::Anisotropic { background, strength, fabric },
+            velocities: [background; 3],
+            finest_wavelength,
+        };
         Ok(match settings.model {
+            ModelKind::Elliptical => anisotropic(Fabric::Uniform { azimuth: angle.rem_euclid(180.0) }, f64::INFINITY),
+            ModelKind::Ring => {
+                let diameter =
+                    choices.choose("size", settings.size, two_figures(footprint.radius()), "half of the array");
+                let diameter = within("size", diameter, 0.01, 1e7, "m")?;
+                let fabric = Fabric::Ring { centre, diameter, frame: *stations.frame() };
+                anisotropic(fabric, RING_WIDTH * diameter * WAVELENGTH_PER_WIDTH)
+            }
             ModelKind::Constant => placed(|_| 0.0, centre, 1.0, f64::INFINITY),
             ModelKind::Checkerboard => placed(checkerboard, Point::default(), size()?, 1.0),
             ModelKind::Lens => placed(|point| -bell(point.length(), 1.0), centre, size()?, WAVELENGTH_PER_WIDTH),
@@ -169,9 +208,24 @@ impl Model {
         Ok(Self { shape: Shape::Sampled { grid, log_velocity }, velocities, finest_wavelength: 8.0 * grid.step })
     }
 
-    /// Metres per second on the ground.
+    /// `None` for an isotropic model.
+    pub fn ellipse(&self, point: Point) -> Option<Ellipse> {
+        let Shape::Anisotropic { background, strength, fabric } = self.shape else { return None };
+        let (share, azimuth) = match fabric {
+            Fabric::Uniform { azimuth } => (1.0, azimuth),
+            Fabric::Ring { centre, diameter, frame } => {
+                let share = bell(point.distance(centre) - diameter / 2.0, RING_WIDTH * diameter);
+                (share, (frame.azimuth(point, point - centre) + 90.0) % 180.0)
+            }
+        };
+        let [fast, slow] = [0.5, -0.5].map(|side| background * (1.0 + side * share * strength));
+        Some(Ellipse { fast, slow, azimuth })
+    }
+
+    /// Metres per second on the ground: in an anisotropic model, the mean of the fast and the slow velocity.
     pub fn velocity(&self, point: Point) -> f64 {
         match &self.shape {
+            Shape::Anisotropic { background, .. } => *background,
             Shape::Pattern { pattern, origin, east, background, contrast } => {
                 let offset = point - *origin;
                 background * (1.0 + contrast * pattern(Point::new(east.dot(offset), east.cross(offset))))

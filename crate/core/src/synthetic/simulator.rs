@@ -1,5 +1,6 @@
 //! The picks that a model would give, one virtual source at a time.
 
+use super::bending::BentRays;
 use super::rays::{Front, Rays};
 use super::waves::{Scattering, Waves};
 use super::{Arrival, Model, within};
@@ -73,6 +74,7 @@ pub struct Simulator {
 
 enum Solver {
     Rays(Rays, Pool<Front>),
+    Anisotropic(BentRays),
     Waves(Box<Waves>, Pool<Scattering>),
 }
 
@@ -108,9 +110,15 @@ impl Simulator {
         let (bounds, frame) = (stations.bounds(), *stations.frame());
         let scale = stations.positions().iter().map(|&site| frame.scale(site)).fold(1.0, f64::max);
         let reach = reach * scale * REACH_ALLOWANCE;
-        let solver = match settings.physics {
-            Physics::Rays => Solver::Rays(Rays::new(model, bounds, frame)?, Pool::default()),
-            Physics::Waves => Solver::Waves(Waves::new(model, bounds, frame, period, reach)?.into(), Pool::default()),
+        let solver = match (settings.physics, BentRays::through(model, bounds, &frame)?) {
+            (Physics::Rays, Some(rays)) => Solver::Anisotropic(rays),
+            (Physics::Waves, Some(_)) => {
+                return Err(Error::invalid("Only rays can cross an anisotropic model. Set `physics` to rays."));
+            }
+            (Physics::Rays, None) => Solver::Rays(Rays::new(model, bounds, frame)?, Pool::default()),
+            (Physics::Waves, None) => {
+                Solver::Waves(Waves::new(model, bounds, frame, period, reach)?.into(), Pool::default())
+            }
         };
         let [_, background, _] = model.velocities();
         let (stations, settings) = (stations.clone(), settings.clone());
@@ -147,6 +155,10 @@ impl Simulator {
                 };
                 Ok(receivers.iter().zip(slowness).map(pick).collect())
             }
+            Solver::Anisotropic(rays) => {
+                let pick = |(&receiver, site)| self.noisy_pick(source, receiver, self.bent_arrival(rays, from, site));
+                Ok(receivers.iter().zip(sites).map(pick).collect())
+            }
             Solver::Waves(waves, pool) => pool.lend(|memory| {
                 let wave = waves.solve(from, memory)?;
                 let pick = |(&receiver, site): (&u32, Point)| {
@@ -175,6 +187,7 @@ impl Simulator {
                 let distances = points.iter().map(|&point| self.stations.frame().range(from, point).0);
                 distances.zip(slowness).map(|(distance, slowness)| ray_arrival(distance, slowness)).collect()
             }
+            Solver::Anisotropic(rays) => points.iter().map(|&point| self.bent_arrival(rays, from, point)).collect(),
             Solver::Waves(waves, pool) => pool.lend(|memory| {
                 waves.solve(from, memory).map(|wave| points.iter().map(|&point| wave.arrival(point)).collect())
             })?,
@@ -199,6 +212,10 @@ impl Simulator {
             .ceil();
         let [columns, rows] = [size.x, size.y].map(|side| (side / extent * cells) as usize + 1);
         Grid { origin, step: extent / cells, columns, rows }
+    }
+
+    fn bent_arrival(&self, rays: &BentRays, from: Point, to: Point) -> Arrival {
+        Arrival { time: rays.time(from, to), amplitude: self.stations.frame().range(from, to).0.sqrt().recip() }
     }
 
     fn noisy_pick(&self, source: u32, receiver: u32, arrival: Arrival) -> Pick {

@@ -2,6 +2,7 @@
 //!
 //! Both presets take one path: select, interpolate each source, differentiate, stack.
 
+mod anisotropy;
 mod correlation_length;
 mod gather;
 mod interpolator;
@@ -11,12 +12,14 @@ mod noise;
 mod paper;
 mod paper_surface;
 mod period;
+mod regularise;
 mod report;
 mod screen;
 mod selection;
 mod settings;
 mod site;
 mod stack;
+pub mod straight;
 #[cfg(test)]
 mod tests;
 mod wavefront;
@@ -24,9 +27,9 @@ mod wavefront;
 pub use gather::{Arrival, Gather};
 use period::Wave;
 pub use period::{Problem, Stacked, Tomography};
-pub use report::{Counted, Loss, MapReport};
+pub use report::{Counted, Loss, MapReport, TradeOff};
 pub use screen::{Screening, StationResidual};
-pub use settings::{MapSettings, Method};
+pub use settings::{Anisotropy, MapSettings, Method};
 pub use site::{MAX_CELLS, Site, spread_order};
 pub use stack::{Measurement, Stack};
 pub use wavefront::{Surfaces, WaveCell};

@@ -24,6 +24,17 @@ pub struct Loss {
     pub setting: Option<String>,
 }
 
+/// A point of the L-curve of straight-ray tomography.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct TradeOff {
+    /// Metres.
+    pub smoothing: f64,
+    /// The RMS misfit of the times (s).
+    pub misfit: f64,
+    /// The RMS Laplacian of the slowness (% per squared cell).
+    pub roughness: f64,
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct MapReport {
     pub choices: Choices,
@@ -32,6 +43,8 @@ pub struct MapReport {
     /// Pairs in the gathers of the sources that were stacked.
     pub pairs: u32,
     pub sources: u32,
+    /// For straight rays: the map's own point, and then those of the sweep by rising smoothing.
+    pub trade_off: Vec<TradeOff>,
 }
 
 impl MapReport {

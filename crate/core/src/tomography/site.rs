@@ -1,6 +1,7 @@
 //! The geometry of an array, and the grid and distances that suit it.
 
-use super::{MapSettings, paper};
+use super::straight::MAX_AUTOMATIC_CELLS;
+use super::{MapSettings, Method, paper};
 use crate::interpolate::Triangles;
 use crate::settings::{Choices, Preset};
 use crate::statistics::{quantile, round_number};
@@ -63,7 +64,10 @@ impl Site {
         let step = match preset {
             Preset::Mordret2013 => choices.choose("grid", settings.grid, paper::GRID_STEP, paper::REASON),
             Preset::Auto => {
-                let step = round_number((spacing / 2.5).min(area.sqrt() / 50.0));
+                let mut step = round_number((spacing / 2.5).min(area.sqrt() / 50.0));
+                while settings.method == Method::Straight && Grid::cells_to_cover(bounds, step) > MAX_AUTOMATIC_CELLS {
+                    step = round_number(1.6 * step);
+                }
                 choices.choose(
                     "grid",
                     settings.grid,

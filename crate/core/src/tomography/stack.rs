@@ -20,6 +20,11 @@ impl Sample {
     pub fn source(&self) -> u32 {
         self.source.into()
     }
+
+    /// Of the wavefront's normal on the map, and not of unit length.
+    pub(super) fn direction(&self) -> Point {
+        Point::new(self.direction[0].into(), self.direction[1].into())
+    }
 }
 
 /// One source's samples, ready to add to a stack.
@@ -167,7 +172,7 @@ impl Stack {
             (slowness.recip() as f32, (sigma as f32, scratch.len() as u32))
         };
         let (velocity, (sigma, count)) = (0..self.samples.len()).into_par_iter().map_init(Vec::new, average).unzip();
-        VelocityMap { branch: Default::default(), period: self.period, grid: self.grid, velocity, sigma, count }
+        VelocityMap { velocity, sigma, count, ..VelocityMap::unresolved(self.period, self.grid) }
     }
 
     /// Every source's measurement at `cell`, outliers included.
@@ -175,8 +180,7 @@ impl Stack {
         let keeps = self.keeps(cell, &mut Vec::new());
         let measurement = |sample: &Sample| Measurement {
             source: sample.source(),
-            azimuth: frame
-                .azimuth(self.grid.centre(cell), Point::new(sample.direction[0].into(), sample.direction[1].into())),
+            azimuth: frame.azimuth(self.grid.centre(cell), sample.direction()),
             velocity: 1.0 / f64::from(sample.slowness),
             kept: keeps(sample),
         };

@@ -7,15 +7,17 @@ use crate::input::Input;
 use crate::read::{Content, Document, Refusal};
 use crate::report::ImportReport;
 use crate::settings::ImportSettings;
-use phasefront_core::survey::{Correlation, PeriodPicks, Stations};
+use phasefront_core::survey::{Correlation, PeriodPicks, Stations, VelocityKind};
 use phasefront_core::{Error, Monitor, Result};
 
 #[derive(Clone, Debug)]
 pub struct Catalog {
     /// Sorted by name.
     pub stations: Stations,
-    /// Phase times from tables, sorted by period, and within it by source and receiver.
+    /// Times from tables, sorted by period, and within it by source and receiver.
     pub picks: Vec<PeriodPicks>,
+    /// What `picks` measure.
+    pub table_kind: VelocityKind,
     /// The correlations with the smallest hashes of their stations' names, sorted by pair; all, in a small survey.
     pub sample: Vec<Correlation>,
     pub report: ImportReport,

@@ -23,10 +23,15 @@ fn lists_for<'a>(path: &str, lists: &'a [(String, PeriodLists)]) -> Option<&'a P
     candidates.iter().all(|(_, other)| other == first).then_some(first)
 }
 
-/// Leaves in the tables only the fundamental mode's phase measurements of one wave, with periods in seconds.
-pub fn choose_series(findings: &mut Findings, settings: &ImportSettings) {
+/// Leaves in the tables only the fundamental mode's measurements of one wave and kind, with periods in seconds.
+///
+/// Returns that kind: the one asked for, or phase if the tables have nothing else.
+pub fn choose_series(findings: &mut Findings, settings: &ImportSettings) -> VelocityKind {
     let Findings { time_tables, period_lists, report, .. } = findings;
-    let is_mappable = |measured: &Measured| measured.kind == VelocityKind::Phase && !measured.is_overtone;
+    let mut listed = time_tables.iter().flat_map(|(_, table, _)| table.series.keys());
+    let is_there = listed.any(|(measured, _)| measured.kind == settings.velocity_type && !measured.is_overtone);
+    let kind = if is_there { settings.velocity_type } else { VelocityKind::Phase };
+    let is_mappable = |measured: &Measured| measured.kind == kind && !measured.is_overtone;
     let all = || time_tables.iter().flat_map(|(_, table, _)| table.series.keys()).map(|key| key.0).filter(is_mappable);
     let (has_love, has_other) = (
         all().any(|measured| measured.wave == Some(Wave::Love)),
@@ -42,7 +47,7 @@ pub fn choose_series(findings: &mut Findings, settings: &ImportSettings) {
         let mut unknown = 0;
         for ((measured, period), picks) in std::mem::take(&mut table.series) {
             let reason = match (measured.wave.unwrap_or(unnamed), period) {
-                _ if measured.kind == VelocityKind::Group => "group measurements".into(),
+                _ if measured.kind != kind => format!("{} measurements", measured.kind.name()),
                 _ if measured.is_overtone => "measurements of higher modes".into(),
                 (other, _) if other != wave => format!("measurements of {other:?} waves"),
                 (_, period) => {
@@ -70,6 +75,7 @@ pub fn choose_series(findings: &mut Findings, settings: &ImportSettings) {
             );
         }
     }
+    kind
 }
 
 /// Without copying the first of several long lists.

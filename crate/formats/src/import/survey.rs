@@ -18,7 +18,7 @@ pub const AUTOCORRELATIONS: &str = "autocorrelations";
 
 pub fn assemble(mut findings: Findings, settings: &ImportSettings) -> Result<Catalog> {
     choose_component(&mut findings, settings);
-    picks::choose_series(&mut findings, settings);
+    let table_kind = picks::choose_series(&mut findings, settings);
     let (candidates, mut numbers) = locate(&mut findings);
     let geographic = keep_one_frame(&candidates, &mut numbers, &mut findings);
     if geographic {
@@ -59,7 +59,7 @@ pub fn assemble(mut findings: Findings, settings: &ImportSettings) -> Result<Cat
     report.travel_times = picks.iter().map(|period| period.picks.len()).sum();
     report.periods = picks.iter().map(|period| period.period).collect();
     let index = Index { entries, ..Index::default() };
-    Ok(Catalog { stations, picks, sample: Vec::new(), report, settings: settings.clone(), index })
+    Ok(Catalog { stations, picks, table_kind, sample: Vec::new(), report, settings: settings.clone(), index })
 }
 
 /// The stations at two sites. If they make no pair, counts one more of `what` as left out.

@@ -92,6 +92,8 @@ pub fn write_map_csv(
     extras: &[ExtraColumn],
 ) -> io::Result<()> {
     write!(out, "period_s,x_m,y_m,lon,lat,velocity_m_s,sigma_m_s,count")?;
+    let attributes = maps.iter().map(|map| &map.attributes[..]).max_by_key(|all| all.len()).unwrap_or_default();
+    attributes.iter().try_for_each(|(attribute, _)| write!(out, ",{}", attribute.name()))?;
     extras.iter().try_for_each(|extra| write!(out, ",{}", cell(extra.name)))?;
     let is_named = maps.iter().any(|map| map.branch != Branch::default());
     writeln!(out, "{}", if is_named { ",wave,mode,velocity_type" } else { "" })?;
@@ -105,6 +107,9 @@ pub fn write_map_csv(
                 [rounded(centre.x, 1e6), rounded(centre.y, 1e6), rounded(lon, 1e9), rounded(lat, 1e9)];
             let [velocity, sigma] = [map.velocity[cell], map.sigma[cell]].map(Number);
             write!(out, "{},{x},{y},{lon},{lat},{velocity},{sigma},{}", map.period, map.count[cell])?;
+            for &(attribute, _) in attributes {
+                write!(out, ",{}", Number(map.attribute(attribute).map_or(f32::NAN, |values| values[cell])))?;
+            }
             for extra in extras {
                 let value = extra.values.get(index).and_then(|values| values.get(cell));
                 write!(out, ",{}", Number(value.copied().unwrap_or(f32::NAN)))?;

@@ -24,7 +24,7 @@ fn doubles(values: &[f64]) -> Values {
     Values(12, values.len(), values.iter().flat_map(|value| value.to_le_bytes()).collect())
 }
 
-/// One period as three bands: velocity, sigma and count. Fails in a local frame, which has no place on the Earth.
+/// One period as bands: velocity, sigma, count and its attributes. Fails in a local frame, which has no place on the Earth.
 pub fn write_geotiff(mut out: impl Write, map: &VelocityMap, frame: &Frame) -> io::Result<()> {
     const HEADER: usize = 8;
     if *frame == Frame::Local {
@@ -36,7 +36,8 @@ pub fn write_geotiff(mut out: impl Write, map: &VelocityMap, frame: &Frame) -> i
     // Geographic information systems expect longitudes from -180.
     let west = (origin.x - step.x / 2.0 + 180.0).rem_euclid(360.0) - 180.0;
     let north = origin.y + (rows as f64 - 0.5) * step.y;
-    let band_bytes = 4 * columns * rows;
+    let (band_bytes, count) = (4 * columns * rows, layers.len());
+    let starts: Vec<usize> = (0..count).map(|band| HEADER + band * band_bytes).collect();
     let bands = layers.iter().enumerate().map(|(band, layer)| {
         let item =
             |name: &str, role, value| format!(r#"<Item name="{name}" sample="{band}" role="{role}">{value}</Item>"#);
@@ -45,17 +46,17 @@ pub fn write_geotiff(mut out: impl Write, map: &VelocityMap, frame: &Frame) -> i
     let tags: [(u16, Values); 18] = [
         (256, longs(&[columns])),
         (257, longs(&[rows])),
-        (258, shorts(&[32; 3])), // bits per sample
-        (259, shorts(&[1])),     // not compressed
-        (262, shorts(&[1])),     // grey
-        (270, text(&format!("Phase velocity at {} s", map.period))),
-        (273, longs(&[0, 1, 2].map(|band| HEADER + band * band_bytes))), // where the strips start
-        (277, shorts(&[3])),                                             // bands
-        (278, longs(&[rows])),                                           // rows per strip
-        (279, longs(&[band_bytes; 3])),
-        (284, shorts(&[2])),    // band after band
-        (338, shorts(&[0; 2])), // the further bands are not colours
-        (339, shorts(&[3; 3])), // floats
+        (258, shorts(&vec![32; count])), // bits per sample
+        (259, shorts(&[1])),             // not compressed
+        (262, shorts(&[1])),             // grey
+        (270, text(&format!("{} at {} s", map.branch.quantity(), map.period))),
+        (273, longs(&starts)),          // where the strips start
+        (277, shorts(&[count as u16])), // bands
+        (278, longs(&[rows])),          // rows per strip
+        (279, longs(&vec![band_bytes; count])),
+        (284, shorts(&[2])),                // band after band
+        (338, shorts(&vec![0; count - 1])), // the further bands are not colours
+        (339, shorts(&vec![3; count])),     // floats
         (33550, doubles(&[step.x, step.y, 0.0])),
         (33922, doubles(&[0.0, 0.0, 0.0, west, north, 0.0])),
         // Three keys: a geographic model, pixels that are areas, and WGS 84.

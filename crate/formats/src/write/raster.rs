@@ -1,7 +1,7 @@
 //! A map on axes that other programs know: the stations' own metres, or longitude and latitude.
 
 use super::unfit;
-use phasefront_core::survey::{Bounds, Frame, Grid, LonLat, Point, VelocityMap};
+use phasefront_core::survey::{Attribute, Bounds, Frame, Grid, LonLat, Point, VelocityMap};
 use rayon::prelude::*;
 use std::io;
 
@@ -67,17 +67,24 @@ impl Raster {
         self.cells.iter().map(move |cell| cell.map_or(f32::NAN, |cell| value(cell as usize)))
     }
 
-    pub fn layers(&self, map: &VelocityMap) -> [Layer; 3] {
+    pub fn layers(&self, map: &VelocityMap) -> Vec<Layer> {
         let layer = |name, meaning: &str, unit, value: &dyn Fn(usize) -> f32| Layer {
             name,
             meaning: meaning.into(),
             unit,
             values: self.sample(|cell| if map.count[cell] > 0 { value(cell) } else { f32::NAN }).collect(),
         };
-        [
+        let is_of_rays = map.attribute(Attribute::RayLength).is_some();
+        let mut layers = vec![
             layer("velocity", &map.branch.quantity().to_lowercase(), "m s-1", &|cell| map.velocity[cell]),
             layer("sigma", "standard deviation of the mean velocity", "m s-1", &|cell| map.sigma[cell]),
-            layer("count", "virtual sources stacked", "1", &|cell| map.count[cell] as f32),
-        ]
+            layer("count", if is_of_rays { "rays that pass near" } else { "virtual sources stacked" }, "1", &|cell| {
+                map.count[cell] as f32
+            }),
+        ];
+        for (attribute, values) in &map.attributes {
+            layers.push(layer(attribute.name(), attribute.meaning(), attribute.unit(), &|cell| values[cell]));
+        }
+        layers
     }
 }

@@ -9,6 +9,7 @@ mod legend;
 mod map;
 mod marks;
 mod overlays;
+mod ticks;
 
 pub use chart::cell_of;
 pub use map::length_unit;

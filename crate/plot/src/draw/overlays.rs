@@ -62,6 +62,7 @@ pub fn draw(sheet: &mut Sheet, overlay: &Overlay, map: &Map, colours: Option<&Co
             sheet.scene.line(&points, faded(theme.paper(), 0.6), 2.6);
             sheet.scene.dashed_line(&points, theme.ink(*ink), 1.2);
         }
+        Overlay::Ticks(ticks) => super::ticks::draw(sheet, ticks, map, layout),
         Overlay::Segments { segments, ink } => {
             // Many long lines, such as ray paths, fade so that their density shows.
             let ends = || segments.iter().map(|ends| ends.each_ref().map(pixel));

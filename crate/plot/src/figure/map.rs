@@ -40,6 +40,20 @@ pub enum Overlay {
     Circle { centre: Point, radius: f64, ink: Ink },
     /// Each is two ends: ray paths, fast axes.
     Segments { segments: Vec<[Point; 2]>, ink: Ink },
+    /// Fast directions of anisotropy, as many as there is room for, with a key.
+    Ticks(Ticks),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Ticks {
+    /// Percent.
+    pub strength: Field,
+    /// For each cell, from true north.
+    pub azimuth: Vec<f32>,
+    /// For each cell; the others are drawn faintly.
+    pub is_significant: Vec<bool>,
+    /// The strength (%) that the key shows, whose tick is as long as ticks are apart.
+    pub key: f64,
 }
 
 impl Map {

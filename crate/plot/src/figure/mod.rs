@@ -4,7 +4,7 @@ mod chart;
 mod map;
 
 pub use chart::{Axis, Chart, Mark, Raster, Series, Trace};
-pub use map::{Field, Map, Overlay};
+pub use map::{Field, Map, Overlay, Ticks};
 
 use phasefront_core::{Error, Result};
 use serde::{Deserialize, Serialize};

@@ -1,6 +1,7 @@
 //! Looks inside a finished map: each step from one virtual source, or every measurement at one cell.
 
 mod cell;
+mod rays;
 mod source;
 mod waveforms;
 
@@ -87,11 +88,6 @@ impl Magnifier {
         monitor: &dyn Monitor,
     ) -> Result<Closeup> {
         let (input, index) = (&mapping.input, mapping.index_near(Some(probe.period)));
-        let detail = match self.detail.take().filter(|detail| detail.index == index) {
-            Some(detail) => detail,
-            None => Detail::new(input, index, &Share::new(monitor, 0.0, 0.3))?,
-        };
-        let Detail { tomography, stack, .. } = self.detail.insert(detail);
         let clicked = Point::new(probe.position[0], probe.position[1]);
         let distance = |station: &u32| input.stations.position(*station).distance(clicked);
         let nearest = |stations: &[u32]| stations.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)));
@@ -99,6 +95,15 @@ impl Magnifier {
         // A few pixels, but never so much that the stations leave no room to click between them.
         let reach = (0.25 * input.site.gap).min(0.012 * input.site.grid.bounds().size().length());
         let on_station = station.is_some_and(|station| distance(&station) <= reach);
+        if input.settings.method == Method::Straight {
+            let station = station.filter(|_| probe.target.map_or(on_station, |target| target == Target::Source));
+            return Ok(rays::describe(mapping, index, station, clicked));
+        }
+        let detail = match self.detail.take().filter(|detail| detail.index == index) {
+            Some(detail) => detail,
+            None => Detail::new(input, index, &Share::new(monitor, 0.0, 0.3))?,
+        };
+        let Detail { tomography, stack, .. } = self.detail.insert(detail);
         let monitor = Share::new(monitor, 0.3, 1.0);
         Ok(match (probe.target, on_station) {
             (Some(Target::Source), _) | (None, true) => {

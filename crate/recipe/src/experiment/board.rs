@@ -1,6 +1,9 @@
 //! The figures and scores that hold a map against the true model.
 
+use super::fabric::TrueFabric;
 use super::simulation::Setup;
+use crate::anisotropy::Fabric;
+pub use crate::figures::known;
 use crate::figures::{describe_range, field_map, velocity_scale};
 use crate::{Panel, Stat, View};
 use phasefront_core::statistics::{correlation, mean};
@@ -28,11 +31,6 @@ pub fn difference(first: &[f32], second: &[f32]) -> Vec<f32> {
     first.iter().zip(second).map(|(first, second)| first - second).collect()
 }
 
-/// The values that are numbers.
-pub fn known(values: &[f32]) -> Vec<f64> {
-    values.iter().filter(|value| value.is_finite()).map(|&value| value.into()).collect()
-}
-
 pub fn rms(values: &[f32]) -> f64 {
     mean(&known(values).iter().map(|value| value * value).collect::<Vec<_>>()).sqrt()
 }
@@ -43,6 +41,7 @@ pub struct Board<'a> {
     pub grid: Grid,
     /// The model's velocity at every cell (m/s).
     pub truth: Vec<f32>,
+    pub fabric: TrueFabric,
     background: f64,
     /// The greatest departure from the background (m/s).
     pub swing: f64,
@@ -55,7 +54,7 @@ impl<'a> Board<'a> {
         let swing = truth.iter().map(|&velocity| (f64::from(velocity) - background).abs()).fold(0.0, f64::max);
         // A constant model still needs a range, in which its artefacts show.
         let swing = if swing > 1e-6 * background { swing } else { 0.025 * background };
-        Self { stations: &setup.stations, grid, truth, background, swing }
+        Self { stations: &setup.stations, grid, truth, fabric: TrueFabric::new(&setup.model, grid), background, swing }
     }
 
     pub fn velocity_map(&self, velocity: &[f32]) -> Map {
@@ -68,11 +67,24 @@ impl<'a> Board<'a> {
     }
 
     pub fn input(&self) -> Panel {
-        self.velocities("input", "Input model", &self.truth)
+        let Some(fabric) = self.fabric.drawn() else { return self.velocities("input", "Input model", &self.truth) };
+        let summary = format!("{:.0} m/s, with up to {:.1}% of anisotropy.", self.background, self.fabric.greatest);
+        Panel::new(
+            "input",
+            "Input model",
+            summary,
+            self.velocity_map(&self.truth).with(fabric.ticks(self.fabric.key())),
+        )
     }
 
     pub fn recovered(&self, map: &VelocityMap) -> Panel {
-        self.velocities("recovered", format!("Recovered at {} s", map.period), &map.velocity)
+        self.with_ticks("recovered", format!("Recovered at {} s", map.period), map)
+    }
+
+    /// A map's velocities, under its fast directions if it has any.
+    pub fn with_ticks(&self, id: &str, title: String, map: &VelocityMap) -> Panel {
+        let Some(fabric) = Fabric::of(map) else { return self.velocities(id, title, &map.velocity) };
+        Panel::new(id, title, fabric.summary(), self.velocity_map(&map.velocity).with(fabric.ticks(self.fabric.key())))
     }
 
     /// A map of velocity differences, coloured up to `reach` (m/s) either way.

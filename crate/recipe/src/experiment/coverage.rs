@@ -8,7 +8,8 @@ use phasefront_core::settings::Choices;
 use phasefront_core::statistics::median;
 use phasefront_core::survey::Stations;
 use phasefront_core::synthetic::ModelSettings;
-use phasefront_core::tomography::{Arrival, MapSettings};
+use phasefront_core::tomography::straight::select_rays;
+use phasefront_core::tomography::{Arrival, MapReport, MapSettings, Method};
 use phasefront_core::{Error, Monitor, Result};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -87,9 +88,19 @@ pub fn test_of(mapping: &Mapping, period: f64, monitor: &dyn Monitor) -> Result<
     if velocity.is_nan() {
         return Err(Error::invalid(format!("The map at {} s is empty. Choose another period to test.", map.period)));
     }
-    let tomography = input.prepare(index, monitor)?;
-    let gather = |&source: &u32| {
-        (source, write_runs(&tomography.gather(source).kept().map(Arrival::receiver).collect::<Vec<_>>()))
+    let gathers = if input.settings.method == Method::Straight {
+        let (rays, _) = select_rays(&input.problem(&input.picks_at(index)), &mut MapReport::default());
+        let mut pairs: Vec<[u32; 2]> = rays.iter().map(|ray| ray.stations).collect();
+        pairs.sort_unstable();
+        let gather =
+            |pairs: &[[u32; 2]]| (pairs[0][0], write_runs(&pairs.iter().map(|pair| pair[1]).collect::<Vec<_>>()));
+        pairs.chunk_by(|a, b| a[0] == b[0]).map(gather).collect()
+    } else {
+        let tomography = input.prepare(index, monitor)?;
+        let gather = |&source: &u32| {
+            (source, write_runs(&tomography.gather(source).kept().map(Arrival::receiver).collect::<Vec<_>>()))
+        };
+        tomography.sources().iter().map(gather).collect()
     };
     let mut named = vec![false; input.stations.len()];
     for pick in input.picks.iter().flat_map(|period| &period.picks) {
@@ -105,10 +116,7 @@ pub fn test_of(mapping: &Mapping, period: f64, monitor: &dyn Monitor) -> Result<
             ..pinned(&input.settings, &mapping.reports[index].choices)?
         },
         stations: StationEntry::list(&input.stations),
-        coverage: Some(Coverage {
-            mapped: write_runs(&mapped),
-            gathers: tomography.sources().iter().map(gather).collect(),
-        }),
+        coverage: Some(Coverage { mapped: write_runs(&mapped), gathers }),
         ..Experiment::default()
     })
 }

@@ -77,7 +77,8 @@ impl Experiment {
         check(&self.array)?;
         check(&self.model)?;
         check(&self.simulation)?;
-        check(&self.map)
+        check(&self.map)?;
+        self.map.check_methods()
     }
 
     /// The whole array, which the model is placed on, and what is left of it after the removals.

@@ -82,7 +82,12 @@ fn on_stations(experiment: Experiment, stations: Vec<StationEntry>) -> Result<Ex
         array: ArraySettings::default(),
         model: ModelSettings { velocity: usual_velocity(3.0 * site.spacing), size: None, strokes: Vec::new(), ..model },
         simulation,
-        map: MapSettings { method: map.method, sources: map.sources, ..MapSettings::default() },
+        map: MapSettings {
+            method: map.method,
+            anisotropy: map.anisotropy,
+            sources: map.sources,
+            ..MapSettings::default()
+        },
         seed,
         stations,
         coverage: None,

@@ -4,6 +4,7 @@ mod board;
 mod coverage;
 mod definition;
 mod edit;
+mod fabric;
 mod outcome;
 mod simulation;
 mod study;
@@ -19,6 +20,7 @@ pub use study::{Study, StudySettings};
 use crate::closeup::{Magnifier, Origin, Probe};
 use crate::export::download;
 use crate::{Host, Job, MapFormat, Recipe, Reply, View};
+use phasefront_core::statistics::two_figures;
 use phasefront_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -109,9 +111,4 @@ impl From<Experiment> for Reply {
     fn from(experiment: Experiment) -> Self {
         Self::Recipe { recipe: Box::new(Recipe::new(Job::Experiment(experiment))) }
     }
-}
-
-/// With two significant figures, for a number that people will read and retype.
-fn two_figures(value: f64) -> f64 {
-    format!("{value:.1e}").parse().unwrap_or(value)
 }

@@ -58,7 +58,7 @@ impl Outcome {
             mapping.maps.push(finding.map);
             mapping.reports.push(finding.report);
             own_views.push(finding.view);
-            columns.push(finding.columns);
+            columns.push([board.fabric.columns(), finding.columns].concat());
         }
         let complete = |(index, own): (usize, View)| {
             let mut view = View { panels: own.panels, ..mapping.view(index) };

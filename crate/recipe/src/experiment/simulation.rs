@@ -120,6 +120,7 @@ impl<'a> Setup<'a> {
             stations: self.stations.clone(),
             site: self.site.clone(),
             picks,
+            kind: Default::default(),
             excluded: Default::default(),
             preset,
             settings,

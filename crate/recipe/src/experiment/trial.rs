@@ -6,7 +6,7 @@ use crate::{Host, Reply, View};
 use phasefront_core::job::{Share, Unwatched};
 use phasefront_core::survey::{PeriodPicks, VelocityMap};
 use phasefront_core::tomography::{MapReport, MapSettings, Method, Stack, Stacked, Tomography};
-use phasefront_core::{Monitor, Result};
+use phasefront_core::{Error, Monitor, Result};
 use std::sync::Arc;
 
 /// A run with many times this number of sources first shows a map from these few.
@@ -52,7 +52,13 @@ impl Mapped {
     /// With the first of the stacked maps.
     pub fn finding(mut self, view: View) -> Finding {
         let Stacked { map, report, .. } = self.stacked.swap_remove(0);
-        Finding { picks: self.picks, map, report, view, columns: Vec::new(), curve: Vec::new() }
+        Finding::new(self.picks, (map, report), view)
+    }
+}
+
+impl Finding {
+    pub fn new(picks: Arc<PeriodPicks>, (map, report): (VelocityMap, MapReport), view: View) -> Self {
+        Self { picks, map, report, view, columns: Vec::new(), curve: Vec::new() }
     }
 }
 
@@ -82,8 +88,45 @@ impl Trial<'_> {
         monitor: &dyn Monitor,
         draft: &dyn Fn(&[VelocityMap]) -> View,
     ) -> Result<Mapped> {
+        if self.settings().method == Method::Straight {
+            return Err(Error::invalid(
+                "This study looks at wavefronts, and straight rays have none. Set `method` to eikonal or helmholtz.",
+            ));
+        }
+        let (picks, start) = self.picks(methods, monitor, draft)?;
+        let watch = |stacks: &[Stack]| self.show(&|| draft(&stacks.iter().map(Stack::running_map).collect::<Vec<_>>()));
+        self.stack(picks, self.settings(), methods, &Share::new(monitor, start, 1.0), &watch)
+    }
+
+    /// The map by the method that is set, even if that is straight rays. The finding's view is empty.
+    pub fn as_set(&self, monitor: &dyn Monitor, draft: &dyn Fn(&[VelocityMap]) -> View) -> Result<Finding> {
+        let methods = [self.settings().method];
+        if methods != [Method::Straight] {
+            return Ok(self.map(&methods, monitor, draft)?.finding(View::default()));
+        }
+        let (picks, start) = self.picks(&methods, monitor, draft)?;
+        let found = self.along_straight_rays(&picks, self.settings(), &Share::new(monitor, start, 1.0))?;
+        Ok(Finding::new(picks, found, View::default()))
+    }
+
+    pub fn along_straight_rays(
+        &self,
+        picks: &Arc<PeriodPicks>,
+        settings: &MapSettings,
+        monitor: &dyn Monitor,
+    ) -> Result<(VelocityMap, MapReport)> {
+        self.setup.map_input(vec![picks.clone()], settings.clone()).along_straight_rays(0, monitor)
+    }
+
+    /// The experiment's picks, and the share of the progress that simulating them took.
+    pub fn picks(
+        &self,
+        methods: &[Method],
+        monitor: &dyn Monitor,
+        draft: &dyn Fn(&[VelocityMap]) -> View,
+    ) -> Result<(Arc<PeriodPicks>, f64)> {
         let Setup { model, sources, .. } = self.setup;
-        let (picks, start) = match &self.earlier_picks {
+        Ok(match &self.earlier_picks {
             Some(picks) => (picks.clone(), 0.0),
             None => {
                 // A later period leaves the last one's map in sight until it has one of its own.
@@ -93,17 +136,18 @@ impl Trial<'_> {
                 }
                 (self.setup.simulate(model, self.index, sources, &Share::new(monitor, 0.0, 0.35))?, 0.35)
             }
-        };
-        let watch = |stacks: &[Stack]| self.show(&|| draft(&stacks.iter().map(Stack::running_map).collect::<Vec<_>>()));
-        self.stack(picks, self.settings(), methods, &Share::new(monitor, start, 1.0), &watch)
+        })
     }
 
     /// The map of other picks or settings than the experiment's own.
     pub fn remap(&self, picks: Arc<PeriodPicks>, settings: &MapSettings, monitor: &dyn Monitor) -> Result<VelocityMap> {
+        if settings.method == Method::Straight {
+            return Ok(self.along_straight_rays(&picks, settings, monitor)?.0);
+        }
         Ok(self.stack(picks, settings, &[settings.method], monitor, &|_| ())?.stacked.swap_remove(0).map)
     }
 
-    fn stack(
+    pub fn stack(
         &self,
         picks: Arc<PeriodPicks>,
         settings: &MapSettings,
@@ -114,14 +158,14 @@ impl Trial<'_> {
         let method = if methods.contains(&Method::Helmholtz) { Method::Helmholtz } else { Method::Eikonal };
         let input = self.setup.map_input(vec![picks.clone()], MapSettings { method, ..settings.clone() });
         let tomography = input.prepare(0, &Share::new(monitor, 0.0, 0.4))?;
-        let stacked = tomography.stack(methods, &Share::new(monitor, 0.4, 1.0), watch)?;
+        let stacked = input.stack((0, &tomography), methods, &Share::new(monitor, 0.4, 1.0), watch)?;
         Ok(Mapped { picks, tomography, stacked })
     }
 
     /// First maps from a few sources, when simulating them all will take a while.
     fn pilot(&self, methods: &[Method]) -> Option<Vec<VelocityMap>> {
         let Setup { model, sources, .. } = self.setup;
-        if sources.len() < 10 * PILOT_SOURCES {
+        if sources.len() < 10 * PILOT_SOURCES || methods.contains(&Method::Straight) {
             return None;
         }
         let picks = self.setup.simulate(model, self.index, &sources[..PILOT_SOURCES], &Unwatched).ok()?;

@@ -3,7 +3,8 @@
 use super::Exclusions;
 use crate::settings::GeneralSettings;
 use phasefront_core::measure::MeasureSettings;
-use phasefront_core::tomography::MapSettings;
+use phasefront_core::survey::VelocityKind;
+use phasefront_core::tomography::{MapSettings, Method};
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::{ImportSettings, Input, sha256};
 use schemars::JsonSchema;
@@ -19,6 +20,14 @@ pub struct Survey {
     pub exclusions: Exclusions,
     /// The input files; filled in when the recipe is saved.
     pub files: Vec<FileRecord>,
+}
+
+impl Survey {
+    /// Group times have no wavefronts, so they go along straight rays whatever method is set.
+    pub(super) fn map_settings(&self) -> MapSettings {
+        let is_group = self.import.velocity_type == VelocityKind::Group;
+        MapSettings { method: if is_group { Method::Straight } else { self.map.method }, ..self.map.clone() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

@@ -125,6 +125,7 @@ impl Fieldwork {
     pub fn pick(&mut self, survey: &Survey, monitor: &dyn Monitor) -> Result<Arc<Picked>> {
         // What is wrong with the later settings should not come out only after the measuring.
         check(&survey.map)?;
+        survey.map_settings().check_methods()?;
         let key = PickKey::of(survey)?;
         if let Some(picked) = self.held_picks(&key)? {
             return Ok(self.picked.insert(picked).clone());
@@ -135,7 +136,7 @@ impl Fieldwork {
         let memory = self.memory_need(&catalog);
         memory.check(key.periods.len().max(1))?;
         let picked = if catalog.report.correlations == 0 {
-            Picked::from_tables(key, &catalog.stations, self.tables.clone())
+            Picked::from_tables(key, &catalog, self.tables.clone())
         } else {
             Picked::measure(key, &self.inputs, &catalog, memory, &Share::new(monitor, 0.05, 1.0))?
         };

@@ -7,7 +7,7 @@ use crate::settings::check;
 use phasefront_core::job::Share;
 use phasefront_core::measure::{AveragePoint, MeasureSettings, Measurer, Plan, Quality};
 use phasefront_core::settings::{Choices, Preset};
-use phasefront_core::survey::{PeriodPicks, StationFault, Stations};
+use phasefront_core::survey::{PeriodPicks, StationFault, Stations, VelocityKind};
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::{Catalog, ImportSettings, Input, stream, write_picks_csv};
 use std::sync::{Arc, OnceLock};
@@ -40,7 +40,9 @@ impl PickKey {
 
     pub fn plan(&self, catalog: &Catalog, monitor: &dyn Monitor) -> Result<Plan> {
         let Self { import, periods, preset, measure, .. } = self;
-        Plan::derive(&catalog.stations, &catalog.sample, *preset, periods, import.signal_kind, measure, monitor)
+        let plan =
+            Plan::derive(&catalog.stations, &catalog.sample, *preset, periods, import.signal_kind, measure, monitor)?;
+        Ok(if import.velocity_type == VelocityKind::Group { plan.for_group_times(measure) } else { plan })
     }
 }
 
@@ -57,6 +59,8 @@ pub struct Picked {
     pub stations: Arc<Stations>,
     /// By ascending period, and never none. A run may map only some of them.
     pub periods: Vec<Arc<PeriodPicks>>,
+    /// What the times measure.
+    pub kind: VelocityKind,
     /// `None` for tables.
     pub findings: Option<Findings>,
     /// Empty for tables, and for a project until [`super::Fieldwork::recordings`] has derived it again.
@@ -65,9 +69,12 @@ pub struct Picked {
 }
 
 impl Picked {
-    pub(super) fn from_tables(key: PickKey, stations: &Stations, periods: Vec<Arc<PeriodPicks>>) -> Self {
-        let stations = Arc::new(stations.clone());
-        Self { key, stations, periods, findings: None, plan: OnceLock::new(), warnings: Vec::new() }
+    pub(super) fn from_tables(key: PickKey, catalog: &Catalog, periods: Vec<Arc<PeriodPicks>>) -> Self {
+        const ONLY_PHASE: &str = "The tables do not say that they hold group times, so they are mapped as phase times. \
+            If they do, set `table_velocity` to group.";
+        let (stations, kind) = (Arc::new(catalog.stations.clone()), catalog.table_kind);
+        let warnings = (kind != key.import.velocity_type).then(|| ONLY_PHASE.into()).into_iter().collect();
+        Self { key, stations, periods, kind, findings: None, plan: OnceLock::new(), warnings }
     }
 
     pub(super) fn measure(
@@ -97,7 +104,7 @@ impl Picked {
             quality: measured.quality,
         });
         let periods = measured.periods.into_iter().map(Arc::new).collect();
-        Ok(Self { key, stations, periods, findings, plan: plan.into(), warnings })
+        Ok(Self { kind: key.import.velocity_type, key, stations, periods, findings, plan: plan.into(), warnings })
     }
 
     /// Whether measuring with `key` would give nothing that these picks lack.
@@ -164,7 +171,8 @@ impl Picked {
             // A block at a time, so that marking the exclusions copies little.
             let mut text = Vec::new();
             write_picks_csv(&mut text, &self.stations, &periods[..0])?;
-            out.write_all(&text)?;
+            let time = if self.kind == VelocityKind::Group { "group_time_s" } else { "time_s" };
+            out.write_all(String::from_utf8_lossy(&text).replace("time_s", time).as_bytes())?;
             let header = text.len();
             for period in &periods {
                 for block in period.picks.chunks(ROWS_AT_A_TIME) {

@@ -1,12 +1,12 @@
 //! The maps of a survey, and their figures.
 
 use super::{Picked, Survey};
-use crate::figures::{describe_range, field_map, velocity_scale};
+use crate::figures::{describe_range, field_map, scale_of};
 use crate::mapping::{MapInput, Mapping};
 use crate::{MapFormat, Output, Panel, Stat, View};
 use phasefront_core::Result;
 use phasefront_core::statistics::{mean, quantile};
-use phasefront_core::survey::VelocityMap;
+use phasefront_core::survey::{VelocityKind, VelocityMap};
 use phasefront_core::tomography::Site;
 use phasefront_formats::write_stations_csv;
 use phasefront_plot::{Axis, Chart, ColourScale, Ink, Mark, Palette};
@@ -20,10 +20,10 @@ pub struct SurveyMaps {
 
 impl Picked {
     pub(super) fn map_input(&self, survey: &Survey) -> Result<MapInput> {
-        let (stations, preset, settings) = (self.stations.clone(), survey.general.preset, survey.map.clone());
+        let (stations, preset, settings) = (self.stations.clone(), survey.general.preset, survey.map_settings());
         let (picks, excluded) = (self.chosen(survey)?, survey.exclusions.among(&stations)?);
         let site = Site::of_picks(&stations, &picks.iter().map(Arc::as_ref).collect::<Vec<_>>(), preset, &settings)?;
-        Ok(MapInput { stations, site, picks, excluded, preset, settings })
+        Ok(MapInput { stations, site, picks, kind: self.kind, excluded, preset, settings })
     }
 
     pub fn station_table(&self) -> Output<'_> {
@@ -42,6 +42,8 @@ impl SurveyMaps {
         let map = &self.mapping.maps[index];
         let mut view = self.mapping.view(index);
         view.panels = panels(&self.picked, map, &self.mapping.maps);
+        crate::anisotropy::arrange(&mut view, &self.picked.stations, map);
+        crate::rays::arrange(&mut view, &self.picked.stations, map, &self.mapping.reports[index]);
         view.stats.insert(0, Stat::new("velocity", "Mean velocity", mean(&velocities(map)), "m/s", 0));
         view.choices.0.extend(self.picked.findings.iter().flat_map(|found| found.choices.0.iter().cloned()));
         view.warnings.splice(0..0, self.picked.warnings_for(&self.survey));
@@ -66,13 +68,16 @@ fn dispersion_panel(picked: &Picked, shown: f64, maps: &[VelocityMap]) -> Panel 
             format!("The maps average {first:.0} m/s at {shortest} s and {last:.0} m/s at {longest} s.")
         }
     };
-    let axes = Chart::new(Axis::new("Period", "s"), Axis::new("Phase velocity", "m/s"));
+    let axes = Chart::new(Axis::new("Period", "s"), Axis::new(format!("{:?} velocity", picked.kind), "m/s"));
     let mut chart = axes.with("", Ink::Muted, Mark::VerticalLine(shown));
     if let Some(findings) = &picked.findings {
         // Far from the measured periods few pairs agree, and the curve would set the scale for nothing.
         let near = picked.periods[0].period / 1.4..=picked.periods[picked.periods.len() - 1].period * 1.4;
         let curve = findings.dispersion.iter().filter(|point| near.contains(&point.period));
-        let curve = curve.map(|point| [point.period, point.phase_velocity]).collect();
+        let is_group = picked.kind == VelocityKind::Group;
+        let curve =
+            curve.map(|point| [point.period, if is_group { point.group_velocity } else { point.phase_velocity }]);
+        let curve = curve.collect();
         chart = chart.with("Median of pairs", Ink::Muted, Mark::Line(curve));
     }
     chart = chart.with(LABEL, Ink::Series(0), Mark::ErrorBars(spreads));
@@ -98,7 +103,13 @@ fn panels(picked: &Picked, map: &VelocityMap, all: &[VelocityMap]) -> Vec<Panel>
     let most = map.count.iter().copied().fold(1, u32::max);
     let sequential = |name: &str, unit: &str| ColourScale::new(name, unit, Palette::Sequential);
     vec![
-        panel("velocity", format!("Phase velocity at {} s", map.period), map.velocity.clone(), "m/s", velocity_scale()),
+        panel(
+            "velocity",
+            format!("{} at {} s", map.branch.quantity(), map.period),
+            map.velocity.clone(),
+            "m/s",
+            scale_of(map),
+        ),
         panel("uncertainty", "Uncertainty".into(), map.sigma.clone(), "m/s", sequential("Standard error", "m/s")),
         panel(
             "count",

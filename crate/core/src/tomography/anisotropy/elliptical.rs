@@ -62,7 +62,8 @@ pub(super) fn invert(
     }
     let mut model = vec![0.0; 3 * count];
     for (place, &cell) in domain.cells.iter().enumerate() {
-        let Some(Estimate { velocity: own, axis, .. }) = fits[cell as usize].as_ref().and_then(|fit| fit.estimate) else {
+        let Some(Estimate { velocity: own, axis, .. }) = fits[cell as usize].as_ref().and_then(|fit| fit.estimate)
+        else {
             continue;
         };
         let parts = [1.0, 2.0 * axis[0], 2.0 * axis[1]].map(|part| part * (own / velocity).powi(2));
@@ -73,7 +74,8 @@ pub(super) fn invert(
     let mut sums = problem.sums(&model);
     let typical = median(&mut sums.iter().map(|one| one.matrix[0][0]).collect::<Vec<_>>());
     let wavenumber = TAU / (wavelength / stack.grid.step).clamp(1.0, 4.0 * (count as f64).sqrt());
-    problem.scales = [(typical, wavenumber / ISOTROPIC_SHARE), (typical / 2.0, wavenumber), (typical / 2.0, wavenumber)];
+    problem.scales =
+        [(typical, wavenumber / ISOTROPIC_SHARE), (typical / 2.0, wavenumber), (typical / 2.0, wavenumber)];
 
     for pass in 0..REWEIGHTINGS {
         let monitor = Share::new(monitor, 0.0, 0.5);
@@ -122,7 +124,8 @@ impl Ellipses<'_> {
         let count = self.domain.cells.len();
         let of_cell = |(place, &cell): (usize, &u32)| {
             let (own, mut sums) = ([0, 1, 2].map(|part| model[part * count + place]), Sums::default());
-            let kept = self.fits[cell as usize].iter().flat_map(|fit| fit.screened.kept(&self.stack.samples[cell as usize]));
+            let kept =
+                self.fits[cell as usize].iter().flat_map(|fit| fit.screened.kept(&self.stack.samples[cell as usize]));
             // One sample's worth is assumed to be close, so that no cell is left without stiffness.
             let (mut close, mut all) = (1.0, 1.0);
             for (sample, sector, weight) in kept {

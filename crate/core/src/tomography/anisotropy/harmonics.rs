@@ -63,7 +63,8 @@ impl Screened {
             counts[sector] += f64::from(is_kept);
             self.sectors.push(if is_kept { sector as u8 } else { REJECTED });
         }
-        self.weights = counts.map(|count| if count > 0.0 { (1.0 + (count - 1.0) * SHARED).recip() as f32 } else { 0.0 });
+        self.weights =
+            counts.map(|count| if count > 0.0 { (1.0 + (count - 1.0) * SHARED).recip() as f32 } else { 0.0 });
     }
 }
 
@@ -138,7 +139,13 @@ pub(super) struct Fitter {
 
 impl Fitter {
     pub fn new(four_psi: bool, sigmas: f64) -> Self {
-        Self { terms: if four_psi { 5 } else { 3 }, sigmas, bases: Vec::new(), degrees: Vec::new(), scratch: Vec::new() }
+        Self {
+            terms: if four_psi { 5 } else { 3 },
+            sigmas,
+            bases: Vec::new(),
+            degrees: Vec::new(),
+            scratch: Vec::new(),
+        }
     }
 
     pub fn fit(&mut self, samples: &[Sample]) -> CellFit {

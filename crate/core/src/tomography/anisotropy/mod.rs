@@ -78,11 +78,13 @@ impl Stacked {
         let is_elliptical = settings.anisotropy == Anisotropy::Elliptical;
         let local_share = if is_elliptical { 0.3 } else { 1.0 };
         let mut fits = self.fit_cells(settings, &mut report, &Share::new(monitor, 0.0, local_share))?;
-        let velocity = median(&mut self.map.resolved_cells().map(|cell| self.map.velocity[cell].into()).collect::<Vec<_>>());
+        let velocity =
+            median(&mut self.map.resolved_cells().map(|cell| self.map.velocity[cell].into()).collect::<Vec<_>>());
         if is_elliptical && velocity.is_finite() {
             let automatic = two_figures((1.5 * velocity * self.map.period).max(2.5 * site.gap));
             let reason = "1.5 wavelengths or 2.5 station gaps, whichever is longer";
-            let length = report.choices.choose("anisotropy_smoothing", settings.anisotropy_smoothing, automatic, reason);
+            let length =
+                report.choices.choose("anisotropy_smoothing", settings.anisotropy_smoothing, automatic, reason);
             elliptical::invert(&self.stack, &mut fits, velocity, length, &Share::new(monitor, local_share, 1.0))?;
         }
 
@@ -117,7 +119,12 @@ impl Stacked {
     }
 
     /// A fit with an estimate for each resolved cell that is seen from enough directions.
-    fn fit_cells(&self, settings: &MapSettings, report: &mut MapReport, monitor: &dyn Monitor) -> Result<Vec<Option<CellFit>>> {
+    fn fit_cells(
+        &self,
+        settings: &MapSettings,
+        report: &mut MapReport,
+        monitor: &dyn Monitor,
+    ) -> Result<Vec<Option<CellFit>>> {
         let automatic = if settings.four_psi { 36.0 } else { 60.0 };
         let reason = "as many directions as the fit has terms";
         let max_gap = report.choices.choose("max_azimuth_gap", settings.max_azimuth_gap, automatic, reason);

@@ -95,7 +95,9 @@ pub fn straight_ray_map(problem: &Problem, monitor: &dyn Monitor) -> Result<(Vel
     };
     let misfit = (squares / f64::from(report.pairs)).sqrt();
     report.trade_off = vec![point(smoothing, misfit, passes.roughness(&solution.model))];
-    report.trade_off.extend(wavelengths.iter().zip(sweep).map(|(&length, one)| point(length, one.misfit, one.roughness)));
+    report
+        .trade_off
+        .extend(wavelengths.iter().zip(sweep).map(|(&length, one)| point(length, one.misfit, one.roughness)));
     let found = cells::Inverted { passes: &passes, solution, rays: &rays, slowness, smoothing };
     Ok((found.map(problem, &mut report), report))
 }

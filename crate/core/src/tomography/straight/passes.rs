@@ -69,7 +69,8 @@ impl Passes {
             return Ok(());
         }
         let systems = [(&self.solver.smoothing(wavelength), self.right_side(&self.used))];
-        let misfits = self.misfits(&self.solver.solve(&systems, &self.used, ROUGH, (monitor, "Finding the worst rays"))?);
+        let misfits =
+            self.misfits(&self.solver.solve(&systems, &self.used, ROUGH, (monitor, "Finding the worst rays"))?);
         let key = |(ray, misfit): (u64, &Lanes)| u64::from(misfit[0].abs().to_bits()) << 32 | ray;
         let mut ranked: Vec<u64> = (0..).zip(&misfits).map(key).collect();
         let (_, _, worst) = ranked.select_nth_unstable(misfits.len() - count - 1);

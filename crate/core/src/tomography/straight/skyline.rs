@@ -68,7 +68,8 @@ fn flushed(value: f32) -> f32 {
 /// In lanes, so that the compiler vectorises it.
 fn dot(first: &[f32], second: &[f32]) -> f32 {
     let ((first, first_rest), (second, second_rest)) = (first.as_chunks::<8>(), second.as_chunks::<8>());
-    let add = |sums: [f32; 8], (a, b): (&[f32; 8], &[f32; 8])| std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    let add =
+        |sums: [f32; 8], (a, b): (&[f32; 8], &[f32; 8])| std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
     let sums = first.iter().zip(second).fold([0.0; 8], add);
     sums.iter().sum::<f32>() + first_rest.iter().zip(second_rest).map(|(a, b)| a * b).sum::<f32>()
 }

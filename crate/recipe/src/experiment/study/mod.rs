@@ -1,7 +1,10 @@
 //! The questions that an experiment can be asked. Each study maps the experiment as it is set, and then goes further.
 
+mod anisotropy;
 mod comparison;
 mod correlation_length;
+mod rays;
+mod recovery;
 mod sizes;
 mod stacking;
 mod tension;
@@ -46,6 +49,12 @@ pub enum Study {
     /// How far apart two cells can be before their measurements vary independently.
     #[schemars(title = "Correlation length")]
     Correlation,
+    /// The 2-psi fit and elliptical tomography side by side; in an isotropic model, what they find is false.
+    #[schemars(title = "Anisotropy")]
+    Anisotropy,
+    /// Straight-ray, eikonal and Helmholtz tomography side by side.
+    #[schemars(title = "Straight and bent rays")]
+    Rays,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -85,11 +94,9 @@ impl StudySettings {
 /// `earlier` holds the findings of the shorter periods.
 pub(super) fn run(trial: &Trial, earlier: &[Finding], monitor: &dyn Monitor) -> Result<Finding> {
     match trial.setup.experiment.study.study {
-        Study::Recovery => {
-            let mapped = trial.recover(monitor)?;
-            let view = trial.board.recovery(mapped.map());
-            Ok(mapped.finding(view))
-        }
+        Study::Recovery => recovery::run(trial, monitor),
+        Study::Anisotropy => anisotropy::run(trial, monitor),
+        Study::Rays => rays::run(trial, monitor),
         Study::Wavefield => wavefield::run(trial, monitor),
         Study::Stacking => stacking::run(trial, monitor),
         Study::Comparison => comparison::side_by_side(trial, monitor),

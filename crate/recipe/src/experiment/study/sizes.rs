@@ -8,7 +8,7 @@ use crate::figures::{describe_range, field_map};
 use crate::{Panel, Stat, View};
 use phasefront_core::job::Share;
 use phasefront_core::settings::Choices;
-use phasefront_core::survey::{Grid, VelocityMap};
+use phasefront_core::survey::VelocityMap;
 use phasefront_core::synthetic::{Model, ModelKind, ModelSettings};
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_plot::{Axis, Chart, ColourScale, Palette};
@@ -32,9 +32,8 @@ pub fn run(trial: &Trial, monitor: &dyn Monitor) -> Result<Finding> {
     let sizes = sizes(trial)?;
     let step = |index: usize| Share::step(monitor, index, sizes.len() + 1);
     let mut smallest = vec![f32::NAN; trial.board.grid.cell_count()];
-    let mapped =
-        trial.map(&[trial.settings().method], &step(0), &|maps| view(trial, &maps[0], &sizes, &[], &smallest))?;
-    let mut standing: Vec<usize> = mapped.map().resolved_cells().collect();
+    let as_set = trial.as_set(&step(0), &|maps| view(trial, &maps[0], &sizes, &[], &smallest))?;
+    let mut standing: Vec<usize> = as_set.map.resolved_cells().collect();
     let cells = standing.len() as f64;
     let mut sweep = Vec::new();
     // From the largest down, and a cell that fails once is out: a finer pattern can match by aliasing alone.
@@ -51,9 +50,9 @@ pub fn run(trial: &Trial, monitor: &dyn Monitor) -> Result<Finding> {
         standing.iter().for_each(|&cell| smallest[cell] = size as f32);
         let resolved = 100.0 * standing.len() as f64 / cells;
         sweep.insert(0, Swept { size, score: Score::of(&map, &truth), resolved });
-        trial.show(&|| view(trial, mapped.map(), &sizes, &sweep, &smallest));
+        trial.show(&|| view(trial, &as_set.map, &sizes, &sweep, &smallest));
     }
-    let mut view = view(trial, mapped.map(), &sizes, &sweep, &smallest);
+    let mut view = view(trial, &as_set.map, &sizes, &sweep, &smallest);
     if sweep[0].resolved > 50.0 {
         view.warnings.push("Most of the map resolves the smallest size tried. Add smaller `sizes`.".into());
     } else if sweep[sweep.len() - 1].resolved < 50.0 {
@@ -64,7 +63,7 @@ pub fn run(trial: &Trial, monitor: &dyn Monitor) -> Result<Finding> {
         vec![("size_m", size), ("resolved_pct", resolved), ("correlation", correlation), ("rms_m_s", rms_error)]
     };
     let (curve, columns) = (sweep.iter().map(row).collect(), vec![("smallest_size_m", smallest)]);
-    Ok(Finding { curve, columns, ..mapped.finding(view) })
+    Ok(Finding { curve, columns, view, ..as_set })
 }
 
 fn sizes(trial: &Trial) -> Result<Vec<f64>> {
@@ -89,28 +88,11 @@ fn unexplained(map: &VelocityMap, truth: &[f32], background: f64, size: f64) -> 
     let radius = (size / 2.0 / map.grid.step).round() as usize;
     let power = |departure: &dyn Fn(usize) -> f64| {
         let square = |cell: usize| if map.count[cell] > 0 { departure(cell).powi(2) } else { 0.0 };
-        window_sums(&map.grid, &(0..truth.len()).map(square).collect::<Vec<_>>(), radius)
+        map.grid.window_sums(&(0..truth.len()).map(square).collect::<Vec<_>>(), radius)
     };
     let error = power(&|cell| f64::from(map.velocity[cell] - truth[cell]));
     let anomaly = power(&|cell| f64::from(truth[cell]) - background);
     error.iter().zip(anomaly).map(|(error, anomaly)| error / anomaly).collect()
-}
-
-/// The sum over the cells within `radius` rows and columns of each, from a summed-area table.
-fn window_sums(&Grid { columns, rows, .. }: &Grid, values: &[f64], radius: usize) -> Vec<f64> {
-    let at = |column: usize, row: usize| row * (columns + 1) + column;
-    let mut table = vec![0.0; (columns + 1) * (rows + 1)];
-    for (cell, value) in values.iter().enumerate() {
-        let (column, row) = (cell % columns, cell / columns);
-        table[at(column + 1, row + 1)] =
-            value + table[at(column, row + 1)] + table[at(column + 1, row)] - table[at(column, row)];
-    }
-    let span = |index: usize, count: usize| (index.saturating_sub(radius), (index + radius + 1).min(count));
-    let sum = |cell: usize| {
-        let ((west, east), (south, north)) = (span(cell % columns, columns), span(cell / columns, rows));
-        table[at(east, north)] - table[at(west, north)] - table[at(east, south)] + table[at(west, south)]
-    };
-    (0..values.len()).map(sum).collect()
 }
 
 fn view(trial: &Trial, as_set: &VelocityMap, sizes: &[f64], sweep: &[Swept], smallest: &[f32]) -> View {
@@ -144,13 +126,13 @@ fn view(trial: &Trial, as_set: &VelocityMap, sizes: &[f64], sweep: &[Swept], sma
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use phasefront_core::survey::Grid;
 
     #[test]
     fn window_sums_match_a_plain_sum() {
         let grid = Grid { origin: Default::default(), step: 1.0, columns: 7, rows: 5 };
         let values: Vec<f64> = (0..35).map(|cell| f64::from(cell * cell % 11)).collect();
-        for (cell, sum) in window_sums(&grid, &values, 2).into_iter().enumerate() {
+        for (cell, sum) in grid.window_sums(&values, 2).into_iter().enumerate() {
             let near = (-2..=2).flat_map(|east| (-2..=2).filter_map(move |north| grid.neighbour(cell, east, north)));
             assert_eq!(sum, near.map(|other| values[other]).sum::<f64>());
         }

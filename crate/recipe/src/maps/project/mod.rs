@@ -11,7 +11,7 @@ use crate::Output;
 use crate::experiment::StationEntry;
 use crate::mapping::Mapping;
 use crate::settings::{GeneralSettings, check};
-use phasefront_core::survey::{PeriodPicks, Pick, Status, VelocityMap};
+use phasefront_core::survey::{Attribute, PeriodPicks, Pick, Status, VelocityMap};
 use phasefront_core::tomography::MapSettings;
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::Input;
@@ -25,6 +25,7 @@ const HEAD: Tag = b"HEAD";
 const PICKS: Tag = b"PICK";
 const WORK: Tag = b"WORK";
 const CELLS: Tag = b"CELL";
+const ATTRIBUTE: Tag = b"ATTR";
 /// Source, receiver, time, amplitude and signal-to-noise ratio of four bytes each, and one for the status.
 pub(super) const PICK_BYTES: usize = 21;
 const PICKS_PER_SECTION: usize = 1 << 16;
@@ -53,6 +54,7 @@ pub(super) fn measurements(picked: &Picked) -> Output<'_> {
             measured_with: Survey { general, import, measure, map, ..Survey::default() },
             statuses: Status::ALL.iter().map(|status| status.name().into()).collect(),
             periods: picked.periods.iter().map(period).collect(),
+            velocity_type: picked.kind,
             warnings: picked.warnings.clone(),
             correlations: picked.findings.as_ref().map(|found| stored::Correlations::store(found, &picked.stations)),
         };
@@ -85,6 +87,13 @@ pub(super) fn work<'a>(survey: &'a Survey, maps: Option<&'a SurveyMaps>) -> Outp
             let cell = |cell: usize| [map.velocity[cell].to_bits(), map.sigma[cell].to_bits(), map.count[cell]];
             let body: Vec<u8> = (0..map.count.len()).flat_map(cell).flat_map(u32::to_le_bytes).collect();
             write_section(out, CELLS, &body)?;
+            for (_, values) in &map.attributes {
+                write_section(
+                    out,
+                    ATTRIBUTE,
+                    &values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>(),
+                )?;
+            }
         }
         Ok(())
     })
@@ -172,7 +181,15 @@ fn read_measurements(sections: &mut Sections<impl Read>, monitor: &dyn Monitor) 
     }
     let findings = head.correlations.map(|stored| stored.restore(&stations)).transpose()?;
     let key = sound(PickKey::of(&head.measured_with))?;
-    Ok(Picked { key, stations, periods, findings, plan: OnceLock::new(), warnings: head.warnings })
+    Ok(Picked {
+        key,
+        stations,
+        periods,
+        kind: head.velocity_type,
+        findings,
+        plan: OnceLock::new(),
+        warnings: head.warnings,
+    })
 }
 
 fn read_work(sections: &mut Sections<impl Read>, picked: Arc<Picked>) -> std::result::Result<Opened, Flaw> {
@@ -185,14 +202,16 @@ fn read_work(sections: &mut Sections<impl Read>, picked: Arc<Picked>) -> std::re
         }
         let column = |index: usize| body.chunks_exact(CELL_BYTES).map(move |cell| word(cell, index));
         let [velocity, sigma] = [0, 1].map(|index| column(index).map(f32::from_bits).collect());
-        maps.push(VelocityMap {
-            branch: Default::default(),
-            period: stored.period_s,
-            grid,
-            velocity,
-            sigma,
-            count: column(2).collect(),
-        });
+        let count = column(2).collect();
+        let mut map = VelocityMap { velocity, sigma, count, ..VelocityMap::unresolved(stored.period_s, grid) };
+        map.branch.kind = picked.kind;
+        for name in &stored.attributes {
+            let body = sections.section(ATTRIBUTE)?;
+            let attribute = Attribute::from_name(name).filter(|_| body.len() == 4 * grid.cell_count());
+            let values = body.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
+            map.attributes.push((attribute.ok_or_else(|| damaged("a map's further values do not fit it"))?, values));
+        }
+        maps.push(map);
         reports.push(stored.report(&picked.stations)?);
     }
     if sections.left > 0 {

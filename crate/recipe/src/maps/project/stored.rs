@@ -7,8 +7,8 @@ use crate::experiment::StationEntry;
 use crate::maps::{Findings, Survey};
 use phasefront_core::measure::{AveragePoint, DirectionStrength, Quality};
 use phasefront_core::settings::{self, Choices};
-use phasefront_core::survey::{self, Fault, Point, StationFault, Stations, VelocityMap};
-use phasefront_core::tomography::{self, Counted, MAX_CELLS, MapReport, Screening, StationResidual};
+use phasefront_core::survey::{self, Fault, Point, StationFault, Stations, VelocityKind, VelocityMap};
+use phasefront_core::tomography::{self, Counted, MAX_CELLS, MapReport, Screening, StationResidual, TradeOff};
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -18,6 +18,8 @@ pub struct Head {
     /// A pick's status is a position in this list of names.
     pub statuses: Vec<String>,
     pub periods: Vec<Period>,
+    #[serde(default)]
+    pub velocity_type: VelocityKind,
     pub warnings: Vec<String>,
     /// Absent if the times came from tables.
     pub correlations: Option<Correlations>,
@@ -177,10 +179,17 @@ pub struct Map {
     flags: Vec<Flag>,
     /// Station, median and typical residual (s), and sources.
     residuals: Vec<(String, Real, Real, u32)>,
+    /// The names of the sections that follow its cells.
+    #[serde(default)]
+    pub attributes: Vec<String>,
+    /// Smoothing (m), misfit (s) and roughness.
+    #[serde(default)]
+    trade_off: Vec<[Real; 3]>,
 }
 
 impl Map {
-    pub fn store(VelocityMap { period, grid, .. }: &VelocityMap, report: &MapReport, stations: &Stations) -> Self {
+    pub fn store(map: &VelocityMap, report: &MapReport, stations: &Stations) -> Self {
+        let VelocityMap { period, grid, attributes, .. } = map;
         let loss = |tomography::Loss { counted, count, reason, setting }| {
             let of = match counted {
                 Counted::Pairs => "pairs",
@@ -204,6 +213,8 @@ impl Map {
             losses: report.losses.iter().cloned().map(loss).collect(),
             flags: store_flags(&report.screening.faults, stations),
             residuals: report.screening.residuals.iter().map(residual).collect(),
+            attributes: attributes.iter().map(|(attribute, _)| attribute.name().into()).collect(),
+            trade_off: report.trade_off.iter().map(|at| [at.smoothing, at.misfit, at.roughness].map(real)).collect(),
         }
     }
 
@@ -229,7 +240,12 @@ impl Map {
             let station = number(&name, stations)?;
             Ok(StationResidual { station, median: median.get(), typical: typical.get(), sources })
         };
+        let point = |values: [Real; 3]| {
+            let [smoothing, misfit, roughness] = values.map(Real::get);
+            TradeOff { smoothing, misfit, roughness }
+        };
         Ok(MapReport {
+            trade_off: self.trade_off.into_iter().map(point).collect(),
             choices: restore_choices(self.choices),
             losses: self.losses.into_iter().map(loss).collect(),
             screening: Screening {

@@ -119,14 +119,15 @@ fn image(subject: &Subject, plan: &Plan, station: u32, partner: &Partner, correl
         .with("Window", Ink::Muted, Mark::DashedLine(along(&|index| found.windows[index].start)))
         .with("Window", Ink::Muted, Mark::DashedLine(along(&|index| found.windows[index].end)))
         .with("Group", Ink::Plain, Mark::Line(along(&|index| found.group_times[index].unwrap_or(f64::NAN))));
-    for (label, ink, points) in [("Rejected", Ink::Muted, rejected), ("Phase picks", Ink::Highlight, kept)] {
+    let (kind, picks) = (subject.picked.kind.name(), format!("{:?} picks", subject.picked.kind));
+    for (label, ink, points) in [("Rejected", Ink::Muted, rejected), (&picks, Ink::Highlight, kept)] {
         if points.iter().any(|point| point[1].is_finite()) {
             chart = chart.with(label, ink, Mark::Points(points));
         }
     }
     let (pick, (unit, metres)) = (partner.pick, subject.unit);
     let outcome = if pick.is_kept() {
-        format!("the phase time is {:.3} s, or {:.0} m/s", pick.time, partner.distance / f64::from(pick.time))
+        format!("the {kind} time is {:.3} s, or {:.0} m/s", pick.time, partner.distance / f64::from(pick.time))
     } else {
         format!("it is rejected: {}", pick.status.meaning())
     };
