@@ -1,6 +1,7 @@
 //! The commands, as a user or a script calls them.
 
 mod laboratory;
+mod rays;
 mod survey;
 
 use std::fs;

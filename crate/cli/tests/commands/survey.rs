@@ -7,7 +7,7 @@ use std::fs;
 use tempfile::TempDir;
 
 /// Times at 500 m/s between 49 stations 400 m apart, at 1 and 2 s.
-fn tables() -> TempDir {
+pub fn tables() -> TempDir {
     let (mut stations, mut times) = ("name,x_m,y_m\n".to_owned(), "source,receiver,period_s,time_s\n".to_owned());
     let place = |index: u32| [index % 7, index / 7].map(|step| 400.0 * f64::from(step));
     for source in 0..49 {

@@ -7,8 +7,9 @@ use super::settings::MeasureSettings;
 use crate::signal::{Fourier, Window};
 use crate::survey::Status;
 
-/// The RMS of the envelope of noise over its mean.
-const RMS_PER_MEAN: f64 = std::f64::consts::FRAC_2_SQRT_PI;
+/// The automatic least ratio, over that for phases. The mean of noise is 0.89 of its RMS; the band is wider, with more
+/// chance peaks; and a wrong peak has no neighbours' cycles to give it away.
+const STRICTER_SNR: f64 = 1.45;
 /// The automatic limit on the difference between the two sides, as a share of the group velocity.
 const MAX_ASYMMETRY: f64 = 0.25;
 /// The noise is judged from this many periods or more.
@@ -19,14 +20,15 @@ impl Plan {
     pub fn for_group_times(mut self, settings: &MeasureSettings) -> Self {
         let unused = ["min_snr", "max_asymmetry", "max_cycle_misfit", "reference_velocity", "reference_period"];
         self.choices.0.retain(|choice| !unused.contains(&choice.setting.as_str()));
-        let chance = significant(self.sample_rules.min_snr * RMS_PER_MEAN, 2);
+        let chance = significant(self.sample_rules.min_snr * STRICTER_SNR, 2);
         self.rules.min_snr = self.choices.choose("min_snr", settings.min_snr, chance, "noise alone seldom passes this");
         let limit = significant(MAX_ASYMMETRY / self.rungs[best_rung(&self.rungs)].arrival.slowness, 2);
         let reason = "a quarter of the group velocity, where both sides stand out of the noise";
         let max_asymmetry = self.choices.choose("max_asymmetry", settings.max_asymmetry, limit, reason);
         (self.rules.broadband, self.rules.max_asymmetry) = (false, None);
         self.warnings.retain(|warning| !warning.contains("cycle"));
-        Self { timing: Timing::Group { max_asymmetry }, ..self }
+        self.timing = Timing::Group { max_asymmetry };
+        self
     }
 }
 

@@ -11,7 +11,7 @@ use phasefront_recipe::{Job, Output, Recipe, report};
 use serde_json::{Value, json};
 
 /// 169 stations, 100 m apart, unless `changes` replaces the array.
-fn experiment(changes: Value) -> Experiment {
+pub fn experiment(changes: Value) -> Experiment {
     let mut whole = json!({
         "array": { "layout": "regular", "aperture": 1200 },
         "general": { "periods": [0.5] },
@@ -21,11 +21,11 @@ fn experiment(changes: Value) -> Experiment {
     serde_json::from_value(whole).unwrap()
 }
 
-fn run(changes: Value) -> Outcome {
+pub fn run(changes: Value) -> Outcome {
     Outcome::run(experiment(changes), None, &Unwatched).unwrap()
 }
 
-fn stat(outcome: &Outcome, id: &str) -> f64 {
+pub fn stat(outcome: &Outcome, id: &str) -> f64 {
     outcome.views[0].stats.iter().find(|stat| stat.id == id).and_then(|stat| stat.value).unwrap()
 }
 

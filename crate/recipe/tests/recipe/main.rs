@@ -4,4 +4,5 @@ mod closeup;
 mod fieldwork;
 mod laboratory;
 mod project;
+mod rays;
 mod support;

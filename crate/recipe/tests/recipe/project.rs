@@ -18,13 +18,13 @@ fn edited() -> Survey {
     survey(json!({ "exclusions": { "exclude_stations": ["S20"], "exclude_pairs": [["S00", "S10"]] } }))
 }
 
-fn open(bytes: &[u8]) -> Result<(Fieldwork, Survey)> {
+pub fn open(bytes: &[u8]) -> Result<(Fieldwork, Survey)> {
     let mut fieldwork = Fieldwork::default();
     let survey = fieldwork.open_project(&MemoryInput::new("saved.phasefront", bytes), &Unwatched)?;
     Ok((fieldwork, survey))
 }
 
-fn saved(fieldwork: &Fieldwork) -> Vec<u8> {
+pub fn saved(fieldwork: &Fieldwork) -> Vec<u8> {
     let maps = fieldwork.last().unwrap();
     written(project::file(&maps.picked, &maps.survey, Some(maps)))
 }

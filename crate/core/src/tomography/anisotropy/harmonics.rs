@@ -121,9 +121,8 @@ pub(super) struct CellFit {
     pub scatter: f64,
     /// `None` if too few directions are seen.
     pub estimate: Option<Estimate>,
-    /// Peak to peak, over the mean; NaN where it is unknown.
-    pub one_psi: f64,
-    /// The velocity's relative cosine and sine terms.
+    /// The velocity's relative cosine and sine terms; NaN where they are unknown.
+    pub one_psi: [f64; 2],
     pub four_psi: [f64; 2],
 }
 
@@ -168,7 +167,7 @@ impl Fitter {
             gap: widest_gap(&either_way) as f64,
             scatter,
             estimate: terms.and_then(|terms| self.jackknife(&terms, whole, &by_sector)),
-            one_psi: with_one_psi.map_or(f64::NAN, |all| 2.0 * all[self.terms].hypot(all[self.terms + 1]) / all[0]),
+            one_psi: with_one_psi.map_or([f64::NAN; 2], |all| [0, 1].map(|part| -all[self.terms + part] / all[0])),
             four_psi: terms.map_or([f64::NAN; 2], |terms| [-terms[3] / terms[0], -terms[4] / terms[0]]),
             screened,
         }

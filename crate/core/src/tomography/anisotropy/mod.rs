@@ -7,7 +7,7 @@ use super::selection::OUTLIER_SIGMAS;
 use super::{Anisotropy, Counted, MapReport, MapSettings, Measurement, Problem, Stack, Stacked};
 use crate::job::{Monitor, Result, Share};
 use crate::statistics::{median, two_figures};
-use crate::survey::{Attribute, Frame, Point, VelocityMap};
+use crate::survey::{Attribute, Frame, Grid, Point, VelocityMap};
 use harmonics::{CellFit, Fitter};
 use rayon::prelude::*;
 
@@ -15,6 +15,16 @@ use rayon::prelude::*;
 const BATCH: usize = 4096;
 /// The standard deviation (degrees) of a direction about which nothing is known.
 const UNKNOWN_DIRECTION: f64 = 52.0;
+/// The last two come only with the 4-psi term.
+const ATTRIBUTES: [Attribute; 7] = [
+    Attribute::Anisotropy,
+    Attribute::FastAzimuth,
+    Attribute::AnisotropySigma,
+    Attribute::FastAzimuthSigma,
+    Attribute::OnePsi,
+    Attribute::FourPsi,
+    Attribute::FourPsiAzimuth,
+];
 
 /// A cell's velocity is about `velocity` x (1 + `axis` . (cos 2p, sin 2p)), for the azimuth p on the map.
 #[derive(Clone, Copy)]
@@ -52,6 +62,22 @@ fn peak_azimuth(frame: &Frame, at: Point, [cos, sin]: [f64; 2], order: f64) -> f
     f64::from(frame.azimuth(at, on_map) as f32) % (360.0 / order)
 }
 
+/// Averages the 1-psi term about as widely as `wavelength` (m) smooths the anisotropy, so that the two compare.
+fn smooth_one_psi(grid: &Grid, fits: &mut [Option<CellFit>], wavelength: f64) {
+    let is_known = |fit: &CellFit| fit.one_psi[0].is_finite();
+    let sums = |value: &dyn Fn(&CellFit) -> f64| {
+        let values: Vec<f64> =
+            fits.iter().map(|fit| fit.as_ref().filter(|fit| is_known(fit)).map_or(0.0, value)).collect();
+        grid.window_sums(&values, (0.3 * wavelength / grid.step).min(grid.cell_count() as f64) as usize)
+    };
+    let (cos, sin, count) = (sums(&|fit| fit.one_psi[0]), sums(&|fit| fit.one_psi[1]), sums(&|_| 1.0));
+    for (cell, fit) in fits.iter_mut().enumerate() {
+        if let Some(fit) = fit.as_mut().filter(|fit| is_known(fit)) {
+            fit.one_psi = [cos[cell] / count[cell], sin[cell] / count[cell]];
+        }
+    }
+}
+
 fn fitter(settings: &MapSettings) -> Fitter {
     Fitter::new(settings.four_psi, settings.outlier_sigmas.unwrap_or(OUTLIER_SIGMAS))
 }
@@ -86,12 +112,11 @@ impl Stacked {
             let length =
                 report.choices.choose("anisotropy_smoothing", settings.anisotropy_smoothing, automatic, reason);
             elliptical::invert(&self.stack, &mut fits, velocity, length, &Share::new(monitor, local_share, 1.0))?;
+            smooth_one_psi(&self.map.grid, &mut fits, length);
         }
 
-        use Attribute::*;
-        let names = [Anisotropy, FastAzimuth, AnisotropySigma, FastAzimuthSigma, OnePsi, FourPsi, FourPsiAzimuth];
         let mut map = VelocityMap::unresolved(self.map.period, self.map.grid);
-        let wanted = &names[..if settings.four_psi { 7 } else { 5 }];
+        let wanted = &ATTRIBUTES[..if settings.four_psi { 7 } else { 5 }];
         map.attributes = wanted.iter().map(|&name| (name, map.velocity.clone())).collect();
         let max_sigma = report.choices.value("max_sigma").unwrap_or(f64::INFINITY);
         for (cell, fit) in fits.iter().enumerate().filter_map(|(cell, fit)| Some((cell, fit.as_ref()?))) {
@@ -109,7 +134,7 @@ impl Stacked {
                 azimuth(estimate.axis, 2.0),
                 200.0 * along,
                 (across / estimate.strength).to_degrees().min(UNKNOWN_DIRECTION),
-                100.0 * fit.one_psi,
+                200.0 * fit.one_psi[0].hypot(fit.one_psi[1]),
                 200.0 * fit.four_psi[0].hypot(fit.four_psi[1]),
                 if settings.four_psi { azimuth(fit.four_psi, 4.0) } else { f64::NAN },
             ];

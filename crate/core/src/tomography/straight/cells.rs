@@ -8,7 +8,7 @@ use std::f64::consts::FRAC_PI_4;
 
 const MIN_RAYS: f64 = 3.0;
 /// As a share of the average velocity.
-const MAX_SIGMA: f64 = 0.1;
+const MAX_SIGMA: f64 = 0.2;
 
 pub(super) struct Inverted<'a> {
     pub passes: &'a Passes,
@@ -42,7 +42,7 @@ impl Inverted<'_> {
         let choices = &mut report.choices;
         let min_rays = choices.choose("min_rays", settings.min_rays.map(f64::from), MIN_RAYS, "enough to cross");
         let max_sigma = MAX_SIGMA / self.slowness;
-        let max_sigma = choices.choose("max_sigma", settings.max_sigma, max_sigma, "10% of the average velocity");
+        let max_sigma = choices.choose("max_sigma", settings.max_sigma, max_sigma, "20% of the average velocity");
         let mut map = VelocityMap::unresolved(picks.period, grid);
         let [mut length, mut residual, mut pattern] = [(); 3].map(|()| map.velocity.clone());
         for (place, cell) in solver.domain.cells.iter().map(|&cell| cell as usize).enumerate() {
