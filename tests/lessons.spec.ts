@@ -12,6 +12,8 @@ const CLAIMS: Record<string, (own: Numbers, further: Numbers) => boolean[]> = {
   helmholtz: (own, close) => [own.helmholtz_rms > 0.95 * own.eikonal_rms, close.helmholtz_rms < close.eikonal_rms / 2],
   artefacts: (own, automatic) => [own.best_rms < own.rms / 3, own.best_rms > 0.5, automatic.rms < 0.01],
   checkerboard: (own, turned) => [own.resolved_size === 700, turned.resolved_size > own.resolved_size],
+  anisotropy: (own, ring) => [own.two_psi > 1, own.elliptical < own.two_psi / 4, ring.two_psi_direction_error < 10],
+  rays: (own, weak) => [own.straight_rms > 4 * own.eikonal_rms, weak.straight_rms < own.straight_rms / 10],
 };
 
 for (const lesson of LESSONS) {
@@ -23,7 +25,7 @@ for (const lesson of LESSONS) {
     await card.getByLabel(lesson.answers[(lesson.right + 1) % lesson.answers.length]).check();
     await expect(card.getByRole("status")).toContainText("Not quite");
     await card.getByLabel(lesson.answers[lesson.right]).check();
-    await expect(card.getByRole("status")).toContainText(/^Yes\. .*\d m/);
+    await expect(card.getByRole("status")).toContainText(/^Yes\. .*\d (m|%)/);
     await expect(card.getByRole("status")).not.toContainText("–");
 
     await button(page, `Try ${lesson.further.label}`).click();

@@ -9,6 +9,7 @@ import {
   StudySettingsFields,
 } from "../generated/settings";
 import { files } from "../maps/state";
+import { consistent, unusedSettings } from "../method/settings";
 import { Settings } from "../setting/Settings";
 import { formatCount } from "../ui/format";
 import { Section } from "../ui/Section";
@@ -28,7 +29,24 @@ function changeStudy(study: StudySettings): void {
   // Only waves can tell the two methods apart.
   const needsWaves = study.study === "comparison" || study.study === "periods";
   if (hidesInput(study) && tool.value === "paint") tool.value = undefined;
-  change({ study, ...(needsWaves && { simulation: { ...definition.value.simulation, physics: "waves" } }) });
+  const { simulation, model, map } = definition.value;
+  const needsWavefronts = !["recovery", "sizes", "rays"].includes(study.study ?? "recovery");
+  change({
+    study,
+    ...(needsWaves && { simulation: { ...simulation, physics: "waves" } }),
+    ...(needsWaves && isAnisotropic(model) && { model: { ...model, model: "checkerboard" } }),
+    ...(needsWavefronts && map?.method === "straight" && { map: { ...map, method: "eikonal" } }),
+  });
+}
+
+const isAnisotropic = (model: ModelSettings | undefined) => model?.model === "elliptical" || model?.model === "ring";
+
+/** Only rays cross an anisotropic model, and whoever chooses one will want to look for its anisotropy. */
+function forAnisotropy(model: ModelSettings): Experiment {
+  const { model: before, simulation, map } = definition.value;
+  if (!isAnisotropic(model) || isAnisotropic(before)) return {};
+  const anisotropy = map?.anisotropy === "elliptical" ? "elliptical" : "2psi";
+  return { simulation: { ...simulation, physics: "rays" }, map: consistent({ ...map, anisotropy }) };
 }
 
 function changeModel(model: ModelSettings): void {
@@ -36,7 +54,11 @@ function changeModel(model: ModelSettings): void {
   const isPainted = model.model === "painted";
   if (isPainted || tool.value === "paint") tool.value = isPainted ? "paint" : undefined;
   if (isPainted) scrollTo(0, 0);
-  change({ model, ...(isPainted && hidesInput(study) && { study: { ...study, study: "recovery" } }) });
+  change({
+    model,
+    ...forAnisotropy(model),
+    ...(isPainted && hidesInput(study) && { study: { ...study, study: "recovery" } }),
+  });
 }
 
 /** Stations and cables are numbered anew when the layout changes, so what named them must go. */
@@ -121,7 +143,8 @@ export function Controls() {
   const experiment = definition.value;
   const { stations = [], model = {} } = experiment;
   const isPainted = model.model === "painted";
-  const isSized = !isPainted && model.model !== "constant" && model.model !== "scene";
+  const isSized = !isPainted && model.model !== "constant" && model.model !== "scene" && model.model !== "elliptical";
+  const unused = unusedSettings(experiment.map ?? {}, experiment.study?.study);
   return (
     <>
       <GuideCard />
@@ -147,7 +170,11 @@ export function Controls() {
         <Settings fields={MapSettingsFields} only={["sources"]} {...stage("map")} />
       </Section>
       <Section title="Model">
-        <Settings fields={ModelSettingsFields} except={["model", "size"]} {...stage("model")} />
+        <Settings
+          fields={ModelSettingsFields}
+          except={["model", "size", isAnisotropic(model) ? "contrast" : "true_anisotropy"]}
+          {...stage("model")}
+        />
       </Section>
       <ArrayControls />
       <Section title="Waves and noise">
@@ -156,7 +183,12 @@ export function Controls() {
       </Section>
       <Section title="Tomography">
         <Settings fields={GeneralSettingsFields} only={["preset"]} {...stage("general")} />
-        <Settings fields={MapSettingsFields} except={["sources"]} {...stage("map")} />
+        <Settings
+          fields={MapSettingsFields}
+          except={["sources", ...unused]}
+          {...stage("map")}
+          onChange={(map) => change({ map: consistent(map) })}
+        />
       </Section>
       <Exports />
     </>

@@ -1,6 +1,7 @@
 import { lookOnClick } from "../closeup/state";
 import { FigureGrid } from "../figure/FigureGrid";
 import type { Study } from "../generated/api";
+import { chooseOnClick, Smoothings } from "../method/Smoothings";
 import { inWords } from "../setting/words";
 import { Notice } from "../ui/Notice";
 import { PeriodPicker } from "../ui/PeriodPicker";
@@ -23,7 +24,11 @@ const HEADLINES: Record<Study, [string, string]> = {
   tension: ["Which tension errs least?", "The same times at each tension."],
   sizes: ["How small a pattern shows, and where?", "A place resolves a size if it recovers half of its variance."],
   correlation: ["How far apart are independent cells?", "Within this length, the sources' velocities vary together."],
+  anisotropy: ["Which way is fast?", "Ticks lie along the fast direction. In an isotropic model, every one is false."],
+  rays: ["Does it matter that rays bend?", "The same times, along straight rays and as wavefronts."],
 };
+
+const STRAIGHT_RECOVERY = "One smooth model fits the times along straight rays. Click a cell to see its rays.";
 
 /** Why the maps are not the answer to the settings beside them, if they are not. */
 function caveat(): string | undefined {
@@ -57,11 +62,15 @@ function RealMapNote() {
   );
 }
 
+const smooth = (ray_smoothing: number | null) => change({ map: { ...definition.value.map, ray_smoothing } });
+
 export function Results() {
   const [view, lesson] = [result.value?.view, guide.value];
   const warnings = [caveat(), ...(view?.warnings ?? [])].filter((text) => text !== undefined);
   const finishedPeriod = result.value?.complete && !running.value ? view?.period : undefined;
-  const [question, method] = HEADLINES[(result.value?.experiment ?? definition.value).study?.study ?? "recovery"];
+  const { study: { study = "recovery" } = {}, map } = result.value?.experiment ?? definition.value;
+  const [question, usual] = HEADLINES[study];
+  const method = study === "recovery" && map?.method === "straight" ? STRAIGHT_RECOVERY : usual;
   return (
     <>
       <div class="headline">
@@ -82,6 +91,7 @@ export function Results() {
       {view && (
         <PeriodPicker periods={view.periods} period={view.period} onPick={(period) => void showPeriod(period)} />
       )}
+      <Smoothings view={view} chosen={definition.value.map?.ray_smoothing} choose={smooth} />
       <RealMapNote />
       {isUnlinkable.value && (
         <Notice kind="note">This experiment is too large for a link. Download its recipe to keep or share it.</Notice>
@@ -92,7 +102,9 @@ export function Results() {
       <FigureGrid
         panels={view?.panels ?? []}
         awaited={["Input model", "Recovered", "Residual"]}
-        actionsFor={(panel) => toolActions(panel) ?? lookOnClick("experiment", finishedPeriod, panel)}
+        actionsFor={(panel) =>
+          chooseOnClick(view, panel, smooth) ?? toolActions(panel) ?? lookOnClick("experiment", finishedPeriod, panel)
+        }
       />
     </>
   );

@@ -2,6 +2,7 @@
 
 import type { Experiment } from "../generated/api";
 import type { Lesson } from "./guide";
+import { METHOD_LESSONS } from "./methodLessons";
 
 const LENS = {
   study: { study: "wavefield", shown_source: "S0305" },
@@ -136,4 +137,5 @@ export const LESSONS: Lesson[] = [
       `Most of the map needs a size of ${measured("resolved_size")}, and a square is half of that. The widest spacing sets the limit, however fine the cells. And a checkerboard vouches only for its own pattern: this one lines up with the cables, which flatters the array.`,
     further: { label: "the same boards, turned by 45°", change: { model: { ...BOARDS.model, angle: 45 } } },
   },
+  ...METHOD_LESSONS,
 ];

@@ -1,4 +1,11 @@
-import { GeneralSettingsFields, MapSettingsFields, MeasureSettingsFields } from "../generated/settings";
+import type { ImportSettings, MapSettings, MeasureSettings } from "../generated/api";
+import {
+  GeneralSettingsFields,
+  ImportSettingsFields,
+  MapSettingsFields,
+  MeasureSettingsFields,
+} from "../generated/settings";
+import { consistent, unusedSettings } from "../method/settings";
 import { Settings } from "../setting/Settings";
 import { formatBytes, formatCount, formatNumber } from "../ui/format";
 import { Section } from "../ui/Section";
@@ -11,6 +18,12 @@ import { change } from "./running";
 import { files, finished, hasData, review, survey } from "./state";
 
 const MOST_LISTED = 5;
+const OF_PHASES: (keyof MeasureSettings)[] = [
+  "max_cycle_misfit",
+  "unwrapping",
+  "reference_velocity",
+  "reference_period",
+];
 
 function FileList() {
   const entries = new Map<string, { count: number; bytes: number }>();
@@ -79,6 +92,13 @@ function ChosenPeriods() {
   );
 }
 
+/** Group times have no wavefronts, and so no anisotropy. */
+function changeVelocityType(settings: ImportSettings): void {
+  const { map } = survey.value;
+  const dropsAnisotropy = settings.velocity_type === "group" && (map?.anisotropy ?? "none") !== "none";
+  change({ import: settings, ...(dropsAnisotropy && { map: consistent({ ...map, anisotropy: "none" }) }) });
+}
+
 export function Controls() {
   const choices = finished.value?.view.choices;
   const stage = <Name extends "general" | "import" | "measure" | "map">(name: Name) => {
@@ -87,24 +107,44 @@ export function Controls() {
     return { values, choices, onChange: (changed: Values) => change({ [name]: changed }) };
   };
   const hasOnlyTables = review.value?.report.correlations === 0 && review.value.report.travel_times > 0;
+  const isGroup = survey.value.import?.velocity_type === "group";
+  const { method, ...rest } = survey.value.map ?? {};
+  const isStraight = isGroup || method === "straight";
+  const unused = unusedSettings({ ...rest, method: isStraight ? "straight" : method });
+  const chief: (keyof MapSettings)[] = isGroup ? ["grid"] : ["method", "anisotropy", "grid"];
   return (
     <>
       <Data />
       <Section title="Maps" open>
         <Settings fields={GeneralSettingsFields} only={["periods"]} {...stage("general")} />
         <ChosenPeriods />
-        <Settings fields={MapSettingsFields} only={["method", "grid"]} {...stage("map")} />
+        <Settings
+          fields={ImportSettingsFields}
+          only={["velocity_type"]}
+          {...stage("import")}
+          onChange={changeVelocityType}
+        />
+        <Settings
+          fields={MapSettingsFields}
+          only={chief.filter((name) => !unused.includes(name))}
+          {...stage("map")}
+          onChange={(map) => change({ map: consistent(map) })}
+        />
       </Section>
       <ExclusionList />
       <Section title="Reading files">
-        <Settings fields={importFields(review.value)} {...stage("import")} />
+        <Settings fields={importFields(review.value)} except={["velocity_type"]} {...stage("import")} />
       </Section>
       <Section title="Measuring" note={hasOnlyTables ? "not used for tables" : undefined}>
-        <Settings fields={MeasureSettingsFields} {...stage("measure")} />
+        <Settings fields={MeasureSettingsFields} except={isGroup ? OF_PHASES : []} {...stage("measure")} />
       </Section>
       <Section title="Tomography">
         <Settings fields={GeneralSettingsFields} only={["preset"]} {...stage("general")} />
-        <Settings fields={MapSettingsFields} except={["method", "grid"]} {...stage("map")} />
+        <Settings
+          fields={MapSettingsFields}
+          except={["method", "anisotropy", "grid", ...unused, ...(isStraight ? (["sources"] as const) : [])]}
+          {...stage("map")}
+        />
       </Section>
       <Exports />
     </>

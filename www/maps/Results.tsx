@@ -1,10 +1,11 @@
 import { lookOnClick } from "../closeup/state";
 import { FigureGrid } from "../figure/FigureGrid";
 import type { Loss } from "../generated/api";
+import { chooseOnClick, Smoothings } from "../method/Smoothings";
 import { inWords, titleOf } from "../setting/words";
 import { Notice } from "../ui/Notice";
 import { PeriodPicker } from "../ui/PeriodPicker";
-import { showPeriod } from "./running";
+import { change, showPeriod } from "./running";
 import { fileWarnings, finished, isMeasured, preview, survey } from "./state";
 
 /** Why the maps are not the answer to the settings beside them, if they are not. */
@@ -35,12 +36,16 @@ function Losses({ losses }: { losses: Loss[] }) {
   );
 }
 
+const smooth = (ray_smoothing: number | null) => change({ map: { ...survey.value.map, ray_smoothing } });
+
 export function Results({ isBusy }: { isBusy: boolean }) {
   const last = finished.value?.view;
   const warnings = [caveat(isBusy), ...fileWarnings.value, ...(last?.warnings ?? [])].filter(
     (text) => text !== undefined,
   );
-  const awaited = ["Phase velocity", "Uncertainty", "Virtual sources per cell", "Average dispersion"];
+  const isGroup = survey.value.import?.velocity_type === "group";
+  const third = isGroup || survey.value.map?.method === "straight" ? "Ray coverage" : "Virtual sources per cell";
+  const awaited = [isGroup ? "Group velocity" : "Phase velocity", "Uncertainty", third, "Average dispersion"];
   return (
     <>
       {last && (
@@ -50,6 +55,7 @@ export function Results({ isBusy }: { isBusy: boolean }) {
           onPick={(period) => void showPeriod(period)}
         />
       )}
+      <Smoothings view={last} chosen={survey.value.map?.ray_smoothing} choose={smooth} />
       {warnings.map((warning) => (
         <Notice kind="warning">{inWords(warning)}</Notice>
       ))}
@@ -57,7 +63,9 @@ export function Results({ isBusy }: { isBusy: boolean }) {
         <FigureGrid
           panels={(preview.value ?? last)?.panels ?? []}
           awaited={awaited}
-          actionsFor={(panel) => lookOnClick("maps", preview.value ? undefined : last?.period, panel)}
+          actionsFor={(panel) =>
+            chooseOnClick(last, panel, smooth) ?? lookOnClick("maps", preview.value ? undefined : last?.period, panel)
+          }
         />
       </div>
       {last && last.losses.length > 0 && <Losses losses={last.losses} />}

@@ -74,7 +74,6 @@ impl MapInput {
             let monitor = Share::step(monitor, index, self.picks.len());
             if self.settings.method == Method::Straight {
                 let (map, report) = self.along_straight_rays(index, &monitor)?;
-                watch(&|| map.clone());
                 maps.push(map);
                 reports.push(report);
                 continue;
@@ -123,7 +122,7 @@ impl Mapping {
             && losses.iter().any(|loss| loss.counted != Counted::Pairs)
             && !losses.iter().any(|loss| loss.setting.as_deref() == Some("max_azimuth_gap"));
         let advice = if is_sparse {
-            " An array too sparse for wavefronts may still be mapped by the `method` straight."
+            " An array too sparse for wavefronts may still be mapped with `method` straight."
         } else {
             ""
         };

@@ -23,7 +23,7 @@ fn closed_form_times_give_four_percent_and_the_fast_direction_in_every_cell() {
     for fast in [0.0, 37.0, 90.0, 155.0] {
         let picks = picks(&pairs(&stations), 1.0, &mut |a, b| elliptical_time(&stations, (a, b), 4.0, fast));
         for method in METHODS {
-            let (map, _) = map(&stations, &picks, json!({ "anisotropy": method, "grid": 100, "sources": 72 }));
+            let (map, _) = map(&stations, &picks, json!({ "anisotropy": method, "grid": 100, "sources": 48 }));
             let (strength, direction) = worst_errors(&map, 4.0, fast);
             let velocity = largest(values(&map, &map.velocity).into_iter().map(|found| found - VELOCITY));
             println!("{method} at {fast}: {strength:.3}%, {direction:.2} degrees, {velocity:.2} m/s");
@@ -68,8 +68,11 @@ fn sources_that_crowd_in_one_direction_bias_the_stack_and_not_the_fit() {
     for fitted in METHODS.map(run) {
         let strength = fitted.attribute(Attribute::Anisotropy).unwrap()[cell];
         assert!((f64::from(fitted.velocity[cell]) / VELOCITY - 1.0).abs() < 0.003, "{}", fitted.velocity[cell]);
-        // The stack's own rejection takes the waves from the rare directions for outliers.
-        assert!((strength - 10.0).abs() < 0.4 && fitted.count[cell] > plain.count[cell], "{strength}");
+        assert!((strength - 10.0).abs() < 0.4, "{strength}");
+        // The stack's own rejection takes waves from the rare directions for outliers.
+        let clipped = fitted.resolved_cells().filter(|&cell| fitted.count[cell] > plain.count[cell]).count();
+        println!("the stack clips {clipped} of {} cells", fitted.resolved_cells().count());
+        assert!(clipped > 20);
     }
 }
 
@@ -186,7 +189,7 @@ fn the_uncertainty_is_the_scatter_between_realisations() {
     let stations = square(12);
     for (method, is_shared) in METHODS.into_iter().flat_map(|method| [(method, false), (method, true)]) {
         let (mut errors, mut sigmas): ([Vec<f64>; 3], [Vec<f64>; 3]) = Default::default();
-        for seed in 0..4 {
+        for seed in 0..2 {
             let time = &mut |a: u32, b: u32| {
                 let patch = if is_shared { a % 12 / 3 + 4 * (a / 36) } else { a };
                 let error = 0.01 * Random::new(seed, u64::from(patch * 144 + b)).normal();

@@ -147,8 +147,10 @@ fn the_smoothing_halves_its_wavelength_and_the_residual_shows_what_it_hid() {
     let gain =
         found.zip(&truth).map(|(found, truth)| found * truth).sum::<f64>() / truth.iter().map(|a| a * a).sum::<f64>();
     assert!((gain - 0.5).abs() < 0.1, "{gain}");
-    let residual: Vec<f64> =
-        attribute(&map, Attribute::Residual).iter().map(|&one| if one.is_nan() { 0.0 } else { one }).collect();
+    // At the edge, a cell's few rays say more about the rest of their paths than about the cell.
+    let cells = map.resolved_cells().zip(attribute(&map, Attribute::Residual).into_iter().zip(truth));
+    let inner = cells.filter(|&(cell, _)| map.grid.centre(cell).length() < 800.0);
+    let (residual, truth): (Vec<f64>, Vec<f64>) = inner.map(|(_, values)| values).unzip();
     assert!(correlation(&residual, &truth) > 0.7, "{}", correlation(&residual, &truth));
 
     let distances = pairs(&stations).into_iter().map(|(a, b)| stations.distance(a, b));

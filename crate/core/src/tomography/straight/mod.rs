@@ -27,9 +27,6 @@ const MAX_CROSSINGS: f64 = 4e8;
 const MIN_RAYS: usize = 8;
 /// The percentage of the rays that the thesis discards.
 const WORST_MISFITS: f64 = 2.5;
-/// A smoothing whose held-out misfit is within this share of the least is as good, and so is one within half of the
-/// relative error that the number of rays leaves.
-const AS_GOOD: f64 = 0.01;
 /// The contrast of the checkerboard (%).
 pub const CHECKERBOARD_CONTRAST: f64 = 5.0;
 
@@ -68,7 +65,8 @@ pub fn straight_ray_map(problem: &Problem, monitor: &dyn Monitor) -> Result<(Vel
     let wavelengths: [f64; LANES] = std::array::from_fn(|step| two_figures(least * ratio.powi(step as i32 - 1)));
     let sweep = passes.sweep(&wavelengths, &Share::new(monitor, 0.25, 0.6))?;
     let least_error = sweep[1..].iter().map(|one| one.error).fold(f64::INFINITY, f64::min);
-    let allowed = least_error * (1.0 + AS_GOOD.max(0.5 / (rays.len() as f64).sqrt()));
+    // The smoothest that is as good as the best, within half the error that so many rays leave.
+    let allowed = least_error * (1.0 + 0.5 / (rays.len() as f64).sqrt());
     let best = (1..LANES).rfind(|&step| sweep[step].error <= allowed).unwrap_or(1);
     let reason = if best == 1 { "one wavelength or three cells, at least" } else { "best predicts left-out times" };
     let smoothing = report.choices.choose("ray_smoothing", settings.ray_smoothing, wavelengths[best], reason);

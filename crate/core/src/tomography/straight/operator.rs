@@ -11,7 +11,8 @@ pub type Lanes = [f32; LANES];
 
 /// Lengths are stored in this share of a cell.
 const UNIT: f32 = 1.0 / 32768.0;
-/// The rays are summed in blocks that do not depend on the threads: at most this many, of at least this many rays.
+/// The rays are summed in blocks that do not depend on the threads: at most this many, of at least this many rays,
+/// and of enough to outweigh the grid that each block sums into.
 const MAX_BLOCKS: usize = 32;
 const MIN_BLOCK: usize = 2048;
 /// A great circle is followed to this share of a cell, in chords short enough (m) to have one map scale.
@@ -55,7 +56,7 @@ impl RayOperator {
     /// Rays are straight in a local frame and great circles on the Earth. The grid has at most 65,536 cells.
     pub fn new(grid: &Grid, frame: &Frame, rays: &[[Point; 2]]) -> Self {
         assert!(grid.cell_count() <= 1 << u16::BITS, "cells are numbered in 16 bits");
-        let size = rays.len().div_ceil(MAX_BLOCKS).max(MIN_BLOCK);
+        let size = rays.len().div_ceil(MAX_BLOCKS).max(MIN_BLOCK).max(grid.cell_count() / 2);
         let block = |(index, rays): (usize, &[[Point; 2]])| {
             let room: f64 = rays.iter().map(|&ends| Self::crossings(grid, ends)).sum();
             let mut crossings = Vec::with_capacity(room as usize);
