@@ -1,19 +1,21 @@
 import { expect } from "@playwright/test";
-import { button, downloaded, expectState, stat, test } from "./site";
+import { button, downloaded, expectState, set, stat, test } from "./site";
 import { mean, rowsOf } from "./survey";
 
 test("the example gives anisotropy and then group velocity, whose smoothing is chosen and survives a reload", async ({
   page,
 }) => {
   await page.goto("/?threads=2&view=maps");
-  await page.getByLabel("Anisotropy", { exact: true }).selectOption("2psi");
   await button(page, "Try an example").click();
   await expectState(page, "done");
+  await set(page, "Periods", "1");
+  await page.getByLabel("Anisotropy", { exact: true }).selectOption("2psi");
   await expect(page.locator('[data-panel="one-psi"]')).toBeAttached();
   // The example is isotropic.
   expect(await stat(page, "anisotropy")).toBeLessThan(2);
 
   await page.getByLabel("Velocity to map").selectOption("group");
+  await button(page, "Run").click();
   await expect(page.locator('[data-panel="velocity"] h2')).toContainText("Group velocity");
   await expectState(page, "done");
   const table = await downloaded(page, "Download map (CSV)");

@@ -34,7 +34,7 @@ export const METHOD_LESSONS: Lesson[] = [
     ],
     right: 0,
     explain: (measured) =>
-      `Across a gap of 300 m the spline can only give an average slope, so the velocity seems to depend on direction: by ${measured("two_psi")} here, with no noise at all. The error flips from cable to gap, so the elliptical fit, which is smooth, keeps only ${measured("elliptical")}. Distrust ticks that lie along or across your cables. True anisotropy ignores them.`,
+      `Across a gap of 300 m the spline can only give an average slope, so the velocity seems to depend on direction: by ${measured("two_psi")} here, with no noise at all. The error changes its sign from place to place, so the elliptical fit, which is smooth, keeps only ${measured("elliptical")}. A 1-psi term as large as the anisotropy gives the game away, for no ground has one.`,
     further: { label: "a true ring of 4% under the same cables", change: { model: { model: "ring" } } },
   },
   {
@@ -43,11 +43,11 @@ export const METHOD_LESSONS: Lesson[] = [
     experiment: STRONG,
     introduction:
       "The squares are up to 20% fast and slow, and the times are exact. The first map assumes that each wave went straight from station to station. The other two follow the wavefronts, wherever they go.",
-    question: "Which way does the straight-ray map err?",
-    answers: ["It is too slow on the whole.", "It is too fast on the whole.", "Its errors are random."],
+    question: "What do straight rays do to the squares?",
+    answers: ["They widen the slow ones.", "They widen the fast ones.", "They turn them."],
     right: 1,
     explain: (measured) =>
-      `A real ray bends round slow ground and through fast, and so always arrives before the straight one would. Straight rays can only explain that by faster ground, and err by ${measured("straight_rms")} against ${measured("eikonal_rms")} for eikonal. The error grows as the square of the contrast. In return, straight rays need no dense array.`,
+      `A real ray bends round slow ground and through fast, and so always arrives before the straight one would. Straight rays can only explain that by more fast ground, and err by ${measured("straight_rms")} against ${measured("eikonal_rms")} for eikonal. The error grows as the square of the contrast. In return, straight rays need no dense array.`,
     further: { label: "a contrast of 3%", change: { model: { ...STRONG.model, contrast: 3 } } },
   },
 ];

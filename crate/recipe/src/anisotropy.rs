@@ -77,16 +77,14 @@ impl<'a> Fabric<'a> {
 /// An attribute that is never negative, coloured from zero.
 pub fn size_panel(stations: &Stations, map: &VelocityMap, attribute: Attribute) -> Option<Panel> {
     let (id, title, name, unit, remark) = match attribute {
-        Attribute::AnisotropySigma => ("anisotropy-sigma", "Uncertainty of the anisotropy", "Standard error", "%", ""),
-        Attribute::FastAzimuthSigma => {
-            ("azimuth-sigma", "Uncertainty of the fast direction", "Standard error", "°", "")
-        }
+        Attribute::AnisotropySigma => ("anisotropy-sigma", "Anisotropy's error", "Standard error", "%", ""),
+        Attribute::FastAzimuthSigma => ("azimuth-sigma", "Fast direction's error", "Standard error", "°", ""),
         Attribute::OnePsi => ("one-psi", "1-psi term: a sign of bias", "1-psi term", "%", " No medium has any."),
         Attribute::FourPsi => ("four-psi", "4-psi term", "4-psi term", "%", ""),
         _ => return None,
     };
     let values = map.attribute(attribute)?;
-    let scale = ColourScale::new(name, unit, Palette::Sequential).range(0.0, usual_range(values)[1].max(0.1));
+    let scale = ColourScale::new(name, unit, Palette::Sequential).range(0.0, usual_range(values)[1].max(1.0));
     Some(Panel::new(
         id,
         title,

@@ -159,20 +159,25 @@ fn the_smoothing_halves_its_wavelength_and_the_residual_shows_what_it_hid() {
     assert!((covered / distances.filter(|&distance| distance >= near).sum::<f64>() - 1.0).abs() < 1e-3);
 }
 
+/// These boards are steepest at the array's edge, where the regularisation flattens them: the worst case for the rim.
 #[test]
-fn the_uncertainty_is_the_size_of_the_error_on_dense_and_sparse_arrays() {
+fn the_uncertainty_is_the_size_of_the_error_within_dense_and_sparse_arrays() {
     for (side, size, noise) in [(12, 1200.0, 0.03), (5, 1000.0, 0.01)] {
-        let stations = square(side);
-        let (mut all_errors, mut sigmas) = (Vec::new(), Vec::new());
+        let (stations, inside) = (square(side), 75.0 * (f64::from(side) - 2.5));
+        let (mut all_errors, mut sigmas): ([Vec<f64>; 2], [Vec<f64>; 2]) = Default::default();
         for seed in 0..3 {
             let settings = json!({ "method": "straight", "grid": 5.0 * f64::from(side) });
             let (map, _) = map(&stations, &board_picks(&stations, size, noise, seed), settings);
-            all_errors.extend(errors(&map, size));
-            sigmas.extend(values(&map, &map.sigma));
+            for (cell, error) in map.resolved_cells().zip(errors(&map, size)) {
+                let Point { x, y } = map.grid.centre(cell);
+                let zone = usize::from(x.abs().max(y.abs()) > inside);
+                all_errors[zone].push(error);
+                sigmas[zone].push(map.sigma[cell].into());
+            }
         }
-        let ratio = rms(&all_errors) / rms(&sigmas);
-        println!("{side} by {side}: error {:.2} m/s, {ratio:.2} of sigma", rms(&all_errors));
-        assert!((0.5..1.5).contains(&ratio));
+        let [within, rim] = [0, 1].map(|zone| rms(&all_errors[zone]) / rms(&sigmas[zone]));
+        println!("{side} by {side}: the error is {within:.2} of sigma within, and {rim:.2} on the rim");
+        assert!((0.5..1.5).contains(&within) && rim < 2.5);
     }
 }
 

@@ -6,8 +6,8 @@ use phasefront_core::statistics::{mean, median, two_figures};
 use phasefront_core::survey::{Attribute, Grid, Stations, VelocityMap};
 use phasefront_core::synthetic::{Ellipse, Model};
 
-/// What the key and the colours span (%) in an isotropic model.
-const FALSE_SCALE: f64 = 4.0;
+/// What the key shows (%) in an isotropic model.
+const FALSE_SCALE: f64 = 2.0;
 
 pub struct TrueFabric {
     /// With no attributes for an isotropic model.
@@ -83,7 +83,12 @@ impl TrueFabric {
         } else {
             format!("The model has none, so all of this is false: {error:.2}%, RMS.")
         };
-        Panel::new(id, title, summary, found.strength_map(stations, 1.25 * self.key(), self.key()))
+        Panel::new(
+            id,
+            title,
+            summary,
+            found.strength_map(stations, (1.25 * self.greatest).max(2.0 * FALSE_SCALE), self.key()),
+        )
     }
 
     /// Adds what `map` found of the anisotropy to its recovery.

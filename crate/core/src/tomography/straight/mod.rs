@@ -14,7 +14,7 @@ use super::{Counted, MapReport, Problem, TradeOff};
 use crate::job::{Error, Monitor, Result, Share};
 use crate::statistics::two_figures;
 use crate::survey::{Point, VelocityMap};
-use passes::{Passes, Swept};
+use passes::Passes;
 use solver::Solver;
 use std::f64::consts::TAU;
 
@@ -77,8 +77,9 @@ pub fn straight_ray_map(problem: &Problem, monitor: &dyn Monitor) -> Result<(Vel
     let size = report.choices.choose("checkerboard_size", settings.checkerboard_size, size, "just above the smoothing");
     let slowness_pattern = |&cell: &u32| 100.0 / (100.0 + test_pattern(grid.centre(cell as usize), size)) - 1.0;
     let pattern = passes.solver.domain.cells.iter().map(slowness_pattern).collect();
-    let noise = noise_at(smoothing, &wavelengths, &sweep);
-    let solution = passes.finish(smoothing, &pattern, noise, &Share::new(monitor, 0.6, 1.0))?;
+    let gap = |&step: &usize| (wavelengths[step] / smoothing).ln().abs();
+    let nearest = &sweep[(0..LANES).min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(0)];
+    let solution = passes.finish(smoothing, &pattern, nearest, &Share::new(monitor, 0.6, 1.0))?;
 
     let mut has_rays = vec![false; stations.len()];
     let mut squares = 0.0;
@@ -123,12 +124,4 @@ fn trace(Problem { stations, site, picks, .. }: &Problem, rays: &[Ray]) -> Resul
         )));
     }
     Ok(RayOperator::new(grid, stations.frame(), &paths))
-}
-
-/// The error of one time, from the nearest smoothing of the sweep. Inverted rays fit better than that, and held-out
-/// ones worse, by about the same factor.
-fn noise_at(smoothing: f64, wavelengths: &[f64; LANES], sweep: &[Swept; LANES]) -> f64 {
-    let gap = |&step: &usize| (wavelengths[step] / smoothing).ln().abs();
-    let nearest = sweep[(0..LANES).min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(0)];
-    (nearest.misfit * nearest.rms_error).sqrt()
 }

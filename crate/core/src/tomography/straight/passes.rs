@@ -12,10 +12,12 @@ use rayon::prelude::*;
 
 /// How far the residual of the normal equations falls, for a trial and for the map.
 const ROUGH: f64 = 4e-3;
-const FINE: f64 = 5e-4;
+const FINE: f64 = 1e-3;
 /// One ray in this many is held out of the sweep; with few rays, other sets follow until this many have been.
 const FOLDS: u32 = 8;
 const ENOUGH_HELD_OUT: usize = 1000;
+/// The stiff pass and the sweep invert no more rays than this, evenly chosen.
+const TRIAL_RAYS: usize = 250_000;
 /// With up to this many rays, a second batch of random models is cheap.
 const FEW_RAYS: usize = 50_000;
 
@@ -47,6 +49,11 @@ pub(super) struct Solution {
 }
 
 impl Passes {
+    /// Trials take one ray in this many.
+    fn stride(&self) -> usize {
+        self.used.len().div_ceil(TRIAL_RAYS)
+    }
+
     /// The back-projection of the times of the rays that are `used`.
     fn right_side(&self, used: &[bool]) -> Vec<f64> {
         self.solver.lane(&self.solver.operator.adjoint(&|ray| used[ray].then(|| [self.times[ray]; LANES])), 0)
@@ -68,9 +75,10 @@ impl Passes {
         if count == 0 {
             return Ok(());
         }
-        let systems = [(&self.solver.smoothing(wavelength), self.right_side(&self.used))];
+        let inverted: Vec<bool> = (0..self.used.len()).map(|ray| ray % self.stride() == 0).collect();
+        let systems = [(&self.solver.smoothing(wavelength, self.stride()), self.right_side(&inverted))];
         let misfits =
-            self.misfits(&self.solver.solve(&systems, &self.used, ROUGH, (monitor, "Finding the worst rays"))?);
+            self.misfits(&self.solver.solve(&systems, &inverted, ROUGH, (monitor, "Finding the worst rays"))?);
         let key = |(ray, misfit): (u64, &Lanes)| u64::from(misfit[0].abs().to_bits()) << 32 | ray;
         let mut ranked: Vec<u64> = (0..).zip(&misfits).map(key).collect();
         let (_, _, worst) = ranked.select_nth_unstable(misfits.len() - count - 1);
@@ -81,17 +89,23 @@ impl Passes {
     pub fn sweep(&self, wavelengths: &[f64; LANES], monitor: &dyn Monitor) -> Result<[Swept; LANES]> {
         const STAGE: &str = "Trying smoothings";
         monitor.report(STAGE, 0.0)?;
-        let smoothings: Vec<Smoothing> = wavelengths.par_iter().map(|&length| self.solver.smoothing(length)).collect();
+        let smoothings: Vec<Smoothing> =
+            wavelengths.par_iter().map(|&length| self.solver.smoothing(length, self.stride())).collect();
         let folds = (ENOUGH_HELD_OUT * FOLDS as usize).div_ceil(self.used.len()).min(FOLDS as usize);
         let (mut sums, mut fitted, mut held_out) = ([Swept::default(); LANES], 0.0, 0.0);
+        let stride = self.stride() as u32;
         for fold in 0..folds {
             let is_held_out = |ray: u32| (scattered(ray) / (u32::MAX / FOLDS + 1)) as usize == fold;
-            let inverted: Vec<bool> = (0..).zip(&self.used).map(|(ray, &used)| used && !is_held_out(ray)).collect();
+            let inverted: Vec<bool> =
+                (0..).zip(&self.used).map(|(ray, &used)| used && !is_held_out(ray) && ray % stride == 0).collect();
             let right_side = self.right_side(&inverted);
             let systems: Vec<System> = smoothings.iter().map(|smoothing| (smoothing, right_side.clone())).collect();
             let models = self.solver.solve(&systems, &inverted, ROUGH, (&Share::step(monitor, fold, folds), STAGE))?;
             sums.iter_mut().zip(&models).for_each(|(sum, model)| sum.roughness += self.roughness(model));
             for (ray, misfits) in self.misfits(&models).iter().enumerate().filter(|&(ray, _)| self.used[ray]) {
+                if !inverted[ray] && !is_held_out(ray as u32) {
+                    continue;
+                }
                 *(if inverted[ray] { &mut fitted } else { &mut held_out }) += 1.0;
                 for (sum, misfit) in sums.iter_mut().zip(misfits.map(f64::from)) {
                     if inverted[ray] {
@@ -110,15 +124,25 @@ impl Passes {
         }))
     }
 
-    /// Inverts the times, those of `pattern` with `noise` added, and noise alone.
+    /// Inverts the times, those of `pattern` with noise added, and noise alone. `trial` had about this smoothing.
     ///
     /// Noise on both terms of the objective gives a model with the covariance noise^2 (F'F + e L L)^-1. That holds
-    /// what the smoothing hides as well as what the noise adds, so it grows where rays are few (Wahba 1983).
-    pub fn finish(&self, wavelength: f64, pattern: &Vec<f64>, noise: f64, monitor: &dyn Monitor) -> Result<Solution> {
+    /// what the smoothing hides as well as what the noise adds, so it grows where rays are few. Where the model is
+    /// rougher than the weight e assumes, the second term's noise is raised to match.
+    pub fn finish(
+        &self,
+        wavelength: f64,
+        pattern: &Vec<f64>,
+        trial: &Swept,
+        monitor: &dyn Monitor,
+    ) -> Result<Solution> {
         const STAGE: &str = "Inverting the times";
         monitor.report(STAGE, 0.0)?;
         let (solver, used) = (&self.solver, &self.used);
-        let smoothing = solver.smoothing(wavelength);
+        let smoothing = solver.smoothing(wavelength, 1);
+        // Inverted rays fit better than their errors, and held-out ones worse, by about the same factor.
+        let noise = (trial.misfit * trial.rms_error).sqrt();
+        let curvature_scale = smoothing.weight.sqrt().max(smoothing.weight * trial.roughness / noise.max(1e-12));
         let batches = if used.len() <= FEW_RAYS { 2 } else { 1 };
         let mut models = Vec::new();
         for batch in 0..batches {
@@ -142,7 +166,7 @@ impl Passes {
                 if batch > 0 || lane > 1 {
                     let curvature: Vec<f64> = curvatures.iter().map(|lanes| lanes[lane].into()).collect();
                     let terms = right_side.iter_mut().zip(solver.domain.laplacian(&curvature));
-                    terms.for_each(|(sum, term)| *sum += smoothing.weight.sqrt() * term);
+                    terms.for_each(|(sum, term)| *sum += curvature_scale * term);
                 }
                 (&smoothing, right_side)
             };

@@ -42,11 +42,11 @@ impl Solver {
         Self { operator, domain, grid, coverage }
     }
 
-    /// The one that halves undulations of `wavelength` (m) where the coverage is average.
-    pub fn smoothing(&self, wavelength: f64) -> Smoothing {
+    /// The one that halves undulations of `wavelength` (m) where the coverage is average, for one ray in `stride`.
+    pub fn smoothing(&self, wavelength: f64, stride: usize) -> Smoothing {
         let wavenumber = TAU * self.grid.step / wavelength;
-        let weight = 2.0 * mean(&self.coverage) / wavenumber.powi(5);
-        let diagonal: Vec<f64> = self.coverage.iter().map(|length| 2.0 * length / wavenumber).collect();
+        let diagonal: Vec<f64> = self.coverage.iter().map(|length| 2.0 * length / stride as f64 / wavenumber).collect();
+        let weight = mean(&diagonal) / wavenumber.powi(4);
         Smoothing { weight, factor: Skyline::new(&self.domain, &diagonal, weight) }
     }
 

@@ -53,7 +53,7 @@ pub enum Study {
     #[schemars(title = "Anisotropy")]
     Anisotropy,
     /// Straight-ray, eikonal and Helmholtz tomography side by side.
-    #[schemars(title = "Straight and bent rays")]
+    #[schemars(title = "Straight rays")]
     Rays,
 }
 

@@ -1,7 +1,7 @@
 //! Straight rays against the wavefronts, which bend, from the same times.
 
 use crate::View;
-use crate::experiment::board::Score;
+use crate::experiment::board::{Score, difference};
 use crate::experiment::trial::{Finding, Trial};
 use phasefront_core::job::Share;
 use phasefront_core::survey::VelocityMap;
@@ -39,7 +39,8 @@ fn view(trial: &Trial, maps: &[VelocityMap]) -> View {
     let mut errors = Vec::new();
     for ((id, name), map) in NAMES.into_iter().zip(maps) {
         view.panels.push(board.velocities(id, format!("{name} map at {} s", trial.period()), &map.velocity));
-        errors.push(board.residual(&format!("{id}-error"), format!("{name} error"), map));
+        let (title, error) = (format!("{name} error"), difference(&map.velocity, &board.truth));
+        errors.push(board.differences(&format!("{id}-error"), title, "Recovered − input", error, board.swing / 5.0));
         view.stats.push(board.rms_stat(&format!("{id}_rms"), &format!("{name} error"), map));
     }
     view.panels.extend(errors.into_iter().chain([board.input()]));
