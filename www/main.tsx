@@ -7,9 +7,10 @@ import { whenShown } from "./frame/navigation";
 import { register, type Workspace } from "./frame/routing";
 import { resume } from "./maps/intake";
 import { maps } from "./maps/workspace";
+import { noise } from "./noise/workspace";
 import { reloadsForThreads } from "./offline/service";
 
-const workspaces: [Workspace, ...Workspace[]] = [experiment, maps];
+const workspaces: [Workspace, ...Workspace[]] = [experiment, maps, noise];
 
 // Nothing may begin on a page that is about to be loaded again.
 if (await reloadsForThreads()) await new Promise(() => undefined);

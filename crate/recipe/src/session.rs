@@ -1,6 +1,7 @@
 //! The engine's state between requests, so that a changed setting reruns only the stages after it.
 
 use crate::maps::Fieldwork;
+use crate::noise::Observatory;
 use crate::{FirstSession, Handler, Host, Reply, Request};
 use phasefront_core::Result;
 use phasefront_formats::{Contents, Input, contents_of};
@@ -14,6 +15,7 @@ pub type Files = Rc<[Box<dyn Input>]>;
 pub struct Session {
     first: FirstSession,
     fieldwork: Fieldwork,
+    observatory: Observatory,
     shelves: HashMap<String, Files>,
 }
 
@@ -36,6 +38,10 @@ impl Session {
     pub fn handle(&mut self, request: Request, host: &dyn Host) -> Result<Reply> {
         match request {
             Request::Maps(request) => self.fieldwork.handle(request, host),
+            Request::Noise(request) => {
+                let files = self.shelf("noise");
+                self.observatory.handle(request, files, host)
+            }
             Request::Sort => {
                 let workspace = contents_of(&self.shelf("arrivals")).map(|contents| match contents {
                     Contents::Pairs => "maps",
