@@ -2,10 +2,11 @@ import { lookOnClick } from "../closeup/state";
 import { createCube } from "../cube/cube";
 import { FigureGrid } from "../figure/FigureGrid";
 import type { Loss } from "../generated/api";
+import { chooseOnClick, Smoothings } from "../method/Smoothings";
 import { inWords, titleOf } from "../setting/words";
 import { Notice } from "../ui/Notice";
 import { PeriodPicker } from "../ui/PeriodPicker";
-import { downloadFile, showPeriod } from "./running";
+import { change, downloadFile, showPeriod } from "./running";
 import { ask, fileWarnings, finished, isMeasured, preview, survey } from "./state";
 
 const cube = createCube(
@@ -41,12 +42,16 @@ function Losses({ losses }: { losses: Loss[] }) {
   );
 }
 
+const smooth = (ray_smoothing: number | null) => change({ map: { ...survey.value.map, ray_smoothing } });
+
 export function Results({ isBusy }: { isBusy: boolean }) {
   const last = finished.value?.view;
   const warnings = [caveat(isBusy), ...fileWarnings.value, ...(last?.warnings ?? [])].filter(
     (text) => text !== undefined,
   );
-  const awaited = ["Phase velocity", "Uncertainty", "Virtual sources per cell", "Average dispersion"];
+  const isGroup = survey.value.import?.velocity_type === "group";
+  const third = isGroup || survey.value.map?.method === "straight" ? "Ray coverage" : "Virtual sources per cell";
+  const awaited = [isGroup ? "Group velocity" : "Phase velocity", "Uncertainty", third, "Average dispersion"];
   return (
     <>
       {last && (
@@ -59,6 +64,7 @@ export function Results({ isBusy }: { isBusy: boolean }) {
           <cube.Toggle view={last} />
         </div>
       )}
+      <Smoothings view={last} chosen={survey.value.map?.ray_smoothing} choose={smooth} />
       {warnings.map((warning) => (
         <Notice kind="warning">{inWords(warning)}</Notice>
       ))}
@@ -69,7 +75,7 @@ export function Results({ isBusy }: { isBusy: boolean }) {
           <FigureGrid
             panels={(preview.value ?? last)?.panels ?? []}
             awaited={awaited}
-            actionsFor={(panel) => lookOnClick("maps", preview.value ? undefined : last?.period, panel)}
+            actionsFor={(panel) => chooseOnClick(last, panel, smooth) ?? lookOnClick("maps", preview.value ? undefined : last?.period, panel)}
           />
         </div>
       )}

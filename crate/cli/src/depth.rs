@@ -122,11 +122,7 @@ pub fn invert(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
 
 /// Runs a recipe whose files lie in `folder`.
 pub fn run(sounding: Sounding, folder: &Path, out: &Path, terminal: &Terminal) -> Result<()> {
-    let inputs = sounding
-        .files
-        .iter()
-        .map(|record| crate::inputs::recorded(record, folder, terminal))
-        .collect::<Result<Vec<_>>>()?;
+    let inputs = crate::inputs::verified_files(&sounding.files, folder, terminal)?;
     let paths: Vec<PathBuf> = inputs.iter().map(|file| file.path().into()).collect();
     write(sounding, &read(inputs, terminal)?, &paths, out, terminal)
 }

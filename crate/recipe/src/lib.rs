@@ -2,6 +2,7 @@
 //!
 //! This crate is internal: only the command line, the recipes and the tables are stable.
 
+mod anisotropy;
 pub mod closeup;
 pub mod cube;
 pub mod depth;
@@ -14,6 +15,7 @@ pub mod mapping;
 pub mod maps;
 pub mod noise;
 mod protocol;
+mod rays;
 mod recipe;
 mod report;
 pub mod section;

@@ -4,6 +4,7 @@ mod depth;
 mod laboratory;
 mod modes;
 mod noise;
+mod rays;
 mod survey;
 mod time_lapse;
 

@@ -23,13 +23,18 @@ fn lists_for<'a>(path: &str, lists: &'a [(String, PeriodLists)]) -> Option<&'a P
     candidates.iter().all(|(_, other)| other == first).then_some(first)
 }
 
-/// Leaves in the tables only the lowest mode's phase measurements of one wave, with periods in seconds.
+/// Leaves in the tables only the lowest mode's measurements of one wave and kind, with periods in seconds.
+///
+/// The kind is the one asked for, or phase if the tables have nothing else.
 pub fn choose_series(findings: &mut Findings, settings: &ImportSettings) -> Branch {
     let Findings { time_tables, period_lists, report, .. } = findings;
-    let series = time_tables.iter().flat_map(|(_, table, _)| table.series.keys()).map(|key| key.0);
-    let phases: Vec<Measured> = series.filter(|measured| measured.kind == VelocityKind::Phase).collect();
-    let mode = phases.iter().map(|measured| measured.mode).min().unwrap_or(0);
-    let all = || phases.iter().filter(|measured| measured.mode == mode);
+    let mut series: Vec<Measured> =
+        time_tables.iter().flat_map(|(_, table, _)| table.series.keys()).map(|key| key.0).collect();
+    let is_there = series.iter().any(|measured| measured.kind == settings.velocity_type);
+    let kind = if is_there { settings.velocity_type } else { VelocityKind::Phase };
+    series.retain(|measured| measured.kind == kind);
+    let mode = series.iter().map(|measured| measured.mode).min().unwrap_or(0);
+    let all = || series.iter().filter(|measured| measured.mode == mode);
     let (has_love, has_other) = (
         all().any(|measured| measured.wave == Some(Wave::Love)),
         all().any(|measured| measured.wave != Some(Wave::Love)),
@@ -44,7 +49,7 @@ pub fn choose_series(findings: &mut Findings, settings: &ImportSettings) -> Bran
         let mut unknown = 0;
         for ((measured, period), picks) in std::mem::take(&mut table.series) {
             let reason = match (measured.wave.unwrap_or(unnamed), period) {
-                _ if measured.kind == VelocityKind::Group => "group measurements".into(),
+                _ if measured.kind != kind => format!("{} measurements", measured.kind.name()),
                 _ if measured.mode != mode => "measurements of higher modes".into(),
                 (other, _) if other != wave => format!("measurements of {other:?} waves"),
                 (_, period) => {
@@ -72,7 +77,7 @@ pub fn choose_series(findings: &mut Findings, settings: &ImportSettings) -> Bran
             );
         }
     }
-    Branch::phase(wave, mode)
+    Branch { wave, mode, kind }
 }
 
 /// Without copying the first of several long lists.

@@ -127,6 +127,7 @@ impl Fieldwork {
     pub fn pick(&mut self, survey: &Survey, monitor: &dyn Monitor) -> Result<Arc<Picked>> {
         // What is wrong with the later settings should not come out only after the measuring.
         check(&survey.map)?;
+        survey.map_settings().check_methods()?;
         let key = PickKey::of(survey)?;
         if let Some(picked) = self.held_picks(&key)? {
             picked.check_mode(&key)?;

@@ -7,7 +7,7 @@ use phasefront_core::dispersion::{BandTrace, Component, Curve, DispersionSetting
 use phasefront_core::job::{Share, Unwatched};
 use phasefront_core::measure::{MeasureSettings, Plan, SAMPLE_SIZE, significant};
 use phasefront_core::settings::Choices;
-use phasefront_core::survey::{Correlation, Stations, Wave};
+use phasefront_core::survey::{Correlation, Stations, VelocityKind, Wave};
 use phasefront_core::{Error, Monitor, Result};
 
 /// The spectra that are held at once take about this much; a larger survey is read in several passes.
@@ -111,6 +111,9 @@ impl Isolation {
             )));
         }
         plan.periods = periods;
+        if key.import.velocity_type == VelocityKind::Group {
+            plan = plan.for_group_times(&key.measure);
+        }
         let given = [
             ("reference_period", key.measure.reference_period),
             ("reference_velocity", key.measure.reference_velocity),

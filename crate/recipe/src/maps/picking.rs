@@ -10,7 +10,7 @@ use phasefront_core::dispersion::ModeSettings;
 use phasefront_core::job::Share;
 use phasefront_core::measure::{AveragePoint, MeasureSettings, Measurer, Plan, Quality};
 use phasefront_core::settings::{Choices, Preset};
-use phasefront_core::survey::{Branch, PeriodPicks, StationFault, Stations, VelocityMap};
+use phasefront_core::survey::{Branch, PeriodPicks, StationFault, Stations, VelocityKind, VelocityMap};
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::{Catalog, ImportSettings, stream, write_branch_picks_csv};
 use std::sync::{Arc, OnceLock};
@@ -46,7 +46,9 @@ impl PickKey {
 
     pub fn plan(&self, catalog: &Catalog, monitor: &dyn Monitor) -> Result<Plan> {
         let Self { import, periods, preset, measure, .. } = self;
-        Plan::derive(&catalog.stations, &catalog.sample, *preset, periods, import.signal_kind, measure, monitor)
+        let plan =
+            Plan::derive(&catalog.stations, &catalog.sample, *preset, periods, import.signal_kind, measure, monitor)?;
+        Ok(if import.velocity_type == VelocityKind::Group { plan.for_group_times(measure) } else { plan })
     }
 }
 
@@ -61,7 +63,7 @@ pub struct Findings {
 pub struct Picked {
     pub(super) key: PickKey,
     pub stations: Arc<Stations>,
-    /// The wave and the mode that the picks are of.
+    /// What the times measure.
     pub branch: Branch,
     /// The filter that the correlations went through, if any; a project does not keep it.
     pub(super) isolation: Option<Isolation>,
@@ -76,8 +78,11 @@ pub struct Picked {
 
 impl Picked {
     pub(super) fn from_tables(key: PickKey, catalog: &Catalog, periods: Vec<Arc<PeriodPicks>>) -> Result<Self> {
+        const ONLY_PHASE: &str = "The tables do not say that they hold group times, so they are mapped as phase times. \
+            If they do, set `table_velocity` to group.";
         let (stations, branch) = (Arc::new(catalog.stations.clone()), catalog.table_branch);
-        let (plan, warnings) = (OnceLock::new(), Vec::new());
+        let warnings = (branch.kind != key.import.velocity_type).then(|| ONLY_PHASE.into()).into_iter().collect();
+        let plan = OnceLock::new();
         let picked = Self { key, stations, branch, isolation: None, periods, findings: None, plan, warnings };
         picked.check_mode(&picked.key).map(|()| picked)
     }
@@ -96,7 +101,7 @@ impl Picked {
 
     /// Marks a map of these picks with their wave and mode.
     pub(super) fn name(&self, map: &mut VelocityMap) {
-        map.branch = Branch { kind: map.branch.kind, ..self.branch };
+        map.branch = self.branch;
     }
 
     pub(super) fn measure(key: PickKey, recorded: Recorded, memory: MemoryNeed, monitor: &dyn Monitor) -> Result<Self> {
@@ -134,7 +139,8 @@ impl Picked {
             quality: measured.quality,
         });
         let periods = measured.periods.into_iter().map(Arc::new).collect();
-        let branch = Branch::phase(wave_of(catalog.report.component.as_deref()), mode.unwrap_or(0));
+        let wave = wave_of(catalog.report.component.as_deref());
+        let branch = Branch { wave, mode: mode.unwrap_or(0), kind: key.import.velocity_type };
         Ok(Self { key, stations, branch, isolation, periods, findings, plan: plan.into(), warnings })
     }
 

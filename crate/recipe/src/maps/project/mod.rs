@@ -12,7 +12,7 @@ use crate::Output;
 use crate::experiment::StationEntry;
 use crate::mapping::Mapping;
 use crate::settings::{GeneralSettings, check};
-use phasefront_core::survey::{Branch, PeriodPicks, Pick, Status, VelocityMap};
+use phasefront_core::survey::{Attribute, Branch, PeriodPicks, Pick, Status, VelocityMap};
 use phasefront_core::tomography::MapSettings;
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::Input;
@@ -26,6 +26,7 @@ const HEAD: Tag = b"HEAD";
 const PICKS: Tag = b"PICK";
 const WORK: Tag = b"WORK";
 const CELLS: Tag = b"CELL";
+const ATTRIBUTE: Tag = b"ATTR";
 /// Source, receiver, time, amplitude and signal-to-noise ratio of four bytes each, and one for the status.
 pub(super) const PICK_BYTES: usize = 21;
 const PICKS_PER_SECTION: usize = 1 << 16;
@@ -55,6 +56,7 @@ pub(super) fn measurements(picked: &Picked) -> Output<'_> {
             branch: Some((picked.branch.wave, picked.branch.mode)),
             statuses: Status::ALL.iter().map(|status| status.name().into()).collect(),
             periods: picked.periods.iter().map(period).collect(),
+            velocity_type: picked.branch.kind,
             warnings: picked.warnings.clone(),
             correlations: picked.findings.as_ref().map(|found| stored::Correlations::store(found, &picked.stations)),
         };
@@ -87,6 +89,13 @@ pub(super) fn work<'a>(survey: &'a Survey, maps: Option<&'a SurveyMaps>) -> Outp
             let cell = |cell: usize| [map.velocity[cell].to_bits(), map.sigma[cell].to_bits(), map.count[cell]];
             let body: Vec<u8> = (0..map.count.len()).flat_map(cell).flat_map(u32::to_le_bytes).collect();
             write_section(out, CELLS, &body)?;
+            for (_, values) in &map.attributes {
+                write_section(
+                    out,
+                    ATTRIBUTE,
+                    &values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>(),
+                )?;
+            }
         }
         Ok(())
     })
@@ -178,7 +187,7 @@ fn read_measurements(sections: &mut Sections<impl Read>, monitor: &dyn Monitor) 
     Ok(Picked {
         key,
         stations,
-        branch: Branch::phase(wave, mode),
+        branch: Branch { wave, mode, kind: head.velocity_type },
         isolation: None,
         periods,
         findings,
@@ -197,14 +206,16 @@ fn read_work(sections: &mut Sections<impl Read>, picked: Arc<Picked>) -> std::re
         }
         let column = |index: usize| body.chunks_exact(CELL_BYTES).map(move |cell| word(cell, index));
         let [velocity, sigma] = [0, 1].map(|index| column(index).map(f32::from_bits).collect());
-        maps.push(VelocityMap {
-            branch: picked.branch,
-            period: stored.period_s,
-            grid,
-            velocity,
-            sigma,
-            count: column(2).collect(),
-        });
+        let count = column(2).collect();
+        let mut map = VelocityMap { velocity, sigma, count, ..VelocityMap::unresolved(stored.period_s, grid) };
+        map.branch = picked.branch;
+        for name in &stored.attributes {
+            let body = sections.section(ATTRIBUTE)?;
+            let attribute = Attribute::from_name(name).filter(|_| body.len() == 4 * grid.cell_count());
+            let values = body.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
+            map.attributes.push((attribute.ok_or_else(|| damaged("a map's further values do not fit it"))?, values));
+        }
+        maps.push(map);
         reports.push(stored.report(&picked.stations)?);
     }
     if sections.left > 0 {
