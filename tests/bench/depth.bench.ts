@@ -15,9 +15,9 @@ test("forward solver", () => {
   report({
     workload: "Scholte phase and group velocity, 14 layers, 15,000 periods, one core",
     native: own.seconds,
-    peer: { name: "disba", seconds: peer.phase + peer.group, against: "native" },
+    peer: { name: "disba", seconds: peer.phase, against: "native" },
     memory: own.memory,
-    note: `Ours includes starting and writing the file. disba's phase velocities alone took ${seconds(peer.phase)}.`,
+    note: `Ours includes starting and writing the file. disba's time is for phase velocities alone; its group velocities took ${seconds(peer.group)} more.`,
   });
 });
 

@@ -108,7 +108,15 @@ impl Profile {
         for (id, role) in [("shallow_anisotropy", Role::ShallowAnisotropy), ("deep_anisotropy", Role::DeepAnisotropy)] {
             stats.extend(shape.value(role, best).map(|value| Stat::new(id, &role.title().0, value, "%", 1)));
         }
+        let mut warnings = warnings.clone();
         if let Some((alone, _)) = self.without_overtones.as_ref().filter(|_| !is_anisotropic(model)) {
+            if shape.free.iter().any(|parameter| matches!(parameter.role, Role::BaseDepth | Role::Thickness(_))) {
+                warnings.push(
+                    "The spread without overtones can be too narrow while the depths of the layers are fitted. \
+                     For a fair comparison, use a power law and set `base_depth`."
+                        .into(),
+                );
+            }
             let label = format!("Vs spread below {}", self.axis.say(self.deep_top()));
             stats.push(Stat::new("deep_spread", &label, self.deep_spread(ensemble), "m/s", 0));
             stats.push(Stat::new(
@@ -120,13 +128,7 @@ impl Profile {
             ));
         }
         DepthView {
-            view: View {
-                panels: self.panels(look),
-                stats,
-                choices: choices.clone(),
-                warnings: warnings.clone(),
-                ..View::default()
-            },
+            view: View { panels: self.panels(look), stats, choices: choices.clone(), warnings, ..View::default() },
             description: shape.describe(),
             model: Some(model.clone()),
             tables: self.tables(),

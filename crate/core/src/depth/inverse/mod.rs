@@ -96,6 +96,7 @@ impl Inversion {
         points.sort_by(|a, b| {
             a.branch.cmp(&b.branch).then(a.period.total_cmp(&b.period)).then(a.velocity.total_cmp(&b.velocity))
         });
+        let mut warnings = drop_repeats(&mut points);
         let mut choices = Choices::default();
         let shape = Parametrisation::new(&Reach::of(&points, settings)?, settings, &mut choices)?;
         let (data, effort) = (Data::new(points, settings), (settings.models, settings.seed));
@@ -128,7 +129,8 @@ impl Inversion {
         let ensemble =
             Ensemble::draw(&shape, &loosened, &best, steps, effort.1.into(), &Share::new(monitor, 0.55, 1.0))?;
         shape.record_lengths(&best, "fitted to the curves", &mut choices);
-        let warnings = fit_warnings(&fit).chain(shape.bound_warnings(&best)).collect();
+        warnings.extend(fit_warnings(&fit).chain(shape.bound_warnings(&best)));
+        warnings.extend(idle_settings(&shape, &best, settings));
         let depth_of_investigation = depth_of_investigation(&model, &loosened);
         Ok(Self {
             shape,
@@ -166,6 +168,57 @@ impl Inversion {
             Ensemble::draw(&self.shape, &data, &best, 2 * settings.models as usize, settings.seed.into(), monitor)?;
         Ok(Some((ensemble, depth_of_investigation(&self.model, &data))))
     }
+}
+
+/// Keeps one of each run of equal velocities among sorted points, since a copy is no new measurement.
+fn drop_repeats(points: &mut Vec<CurvePoint>) -> Vec<String> {
+    // Wide enough for the rounding of a written file.
+    let close = |a: f64, b: f64| (a - b).abs() <= 1e-4 * a;
+    let same_period = |a: &CurvePoint, b: &CurvePoint| a.branch == b.branch && close(a.period, b.period);
+    let given = points.len();
+    points.dedup_by(|a, b| same_period(a, b) && close(a.velocity, b.velocity));
+    let repeats = given - points.len();
+    let rivals = points.windows(2).filter(|pair| same_period(&pair[0], &pair[1])).count();
+    let mut warnings = Vec::new();
+    if repeats > 0 {
+        warnings.push(format!("{repeats} velocities repeat others, and are left out."));
+    }
+    if rivals > 0 {
+        warnings.push(format!(
+            "{rivals} velocities differ from another of the same mode and period. All are fitted as one place: \
+             check that the files are not from several sites."
+        ));
+    }
+    warnings
+}
+
+/// Warnings of settings, and of a fitted boundary, that have no effect on the model at `position`.
+pub(super) fn idle_settings(shape: &Parametrisation, position: &[f64], settings: &DepthSettings) -> Vec<String> {
+    let base = shape.value(Role::BaseDepth, position);
+    let needs = [
+        (settings.layers.is_some() && base.is_some(), "layers", "free layers as the `profile`"),
+        (settings.base_depth.is_some() && base.is_none(), "base_depth", "a power law as the `profile`"),
+        (settings.anisotropy_depth.is_some() && !settings.radial_anisotropy, "anisotropy_depth", "`radial_anisotropy`"),
+        (settings.channel_depth.is_some() && !settings.channel, "channel_depth", "`channel`"),
+        (settings.channel_width.is_some() && !settings.channel, "channel_width", "`channel`"),
+    ];
+    let mut warnings = Vec::new();
+    for (is_idle, name, need) in needs {
+        if is_idle {
+            warnings.push(format!("`{name}` is ignored: it needs {need}."));
+        }
+    }
+    for (role, name, feature) in [
+        (Role::AnisotropyDepth, "anisotropy_depth", "deep anisotropy"),
+        (Role::ChannelDepth, "channel_depth", "channel"),
+    ] {
+        if base.zip(shape.value(role, position)).is_some_and(|(base, depth)| depth >= base) {
+            warnings.push(format!(
+                "`{name}` lies below `base_depth`, so the values for the {feature} mean nothing. Set it above the base."
+            ));
+        }
+    }
+    warnings
 }
 
 pub(super) fn fit_warnings(fit: &Fit) -> impl Iterator<Item = String> + use<> {

@@ -197,6 +197,29 @@ impl VolumeInversion {
             _ => (&shape, &full_fits[index]),
         };
         warnings.extend(crowded_bounds(&shape, (0..region.cells.len()).map(chosen)));
+        warnings.extend(super::inverse::idle_settings(&shape, &centre, settings));
+        let poor = (0..region.cells.len()).filter(|&index| fit_warnings(&chosen(index).1.fit).next().is_some()).count();
+        if poor > 0 {
+            warnings.push(format!(
+                "{poor} of the {} cells lack a mode, or miss their curves by over 3% and 3 times the uncertainty. \
+                 Do not trust the model there: see the map of misfit.",
+                region.cells.len()
+            ));
+        }
+        if plain.free.iter().any(|parameter| parameter.role == Role::Thickness(0)) {
+            warnings.push(
+                "All cells share the same flat interfaces. Where a real one dips, as bedrock often does, the volume shows \
+                 false slow or fast layers, far outside its uncertainty. Check by inverting single places in 1-D."
+                    .into(),
+            );
+        }
+        if settings.lateral {
+            warnings.push(
+                "The constrained uncertainty takes the errors of neighbouring cells as independent. \
+                 On smooth maps the real error can be twice as large."
+                    .into(),
+            );
+        }
 
         let noise_scale =
             median(&mut full_fits.iter().map(|cell| cell.fit.noise_scale(shape.free.len())).collect::<Vec<_>>());
