@@ -29,7 +29,7 @@ export const hasFilesFor = (kind: Kind) => holdings.value.some(holds(kind));
 export function turnToOwnFiles(kind: Kind): void {
   const { value: present } = inversions[kind].sounding;
   if (isOwnData(present)) tab.value = kind;
-  else adopt({ source: kind === "volume" ? "maps" : "curves" });
+  else adopt(inversions[kind].setAside.value ?? { source: kind === "volume" ? "maps" : "curves" });
 }
 
 function keep(kept: NamedFile[]): void {

@@ -28,6 +28,8 @@ export const isTeaching = signal(false);
 const inversion = () => ({
   /** Absent until there is something to invert. */
   sounding: signal<Sounding | undefined>(undefined),
+  /** The settings for the user's own files, kept while an example is shown. */
+  setAside: signal<Sounding | undefined>(undefined),
   result: signal<Result | undefined>(undefined),
   look: signal<DepthLook>({}),
   running: signal<AbortController | undefined>(undefined),
@@ -84,6 +86,7 @@ export function adopt(sounding: Sounding): Kind {
   const own = inversions[kind];
   own.running.value?.abort();
   batch(() => {
+    if (isOwnData(own.sounding.value)) own.setAside.value = own.sounding.value;
     own.sounding.value = sounding;
     own.look.value = { section: sounding.section ?? [] };
     own.result.value = undefined;

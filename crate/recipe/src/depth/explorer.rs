@@ -208,7 +208,8 @@ fn curve_file(rows: Vec<(CurvePoint, f64)>, as_surf96: bool) -> Output<'static> 
     if !as_surf96 {
         return Output::new("curves.csv", move |out| write_curves_csv(out, &points, &[("group_m_s", &groups)]));
     }
-    for (index, velocity) in groups.into_iter().enumerate() {
+    // A negative group velocity cannot be read back as a measurement.
+    for (index, velocity) in groups.into_iter().enumerate().filter(|&(_, velocity)| velocity > 0.0) {
         let branch = Branch { kind: VelocityKind::Group, ..points[index].branch };
         points.push(CurvePoint { branch, velocity, ..points[index] });
     }
