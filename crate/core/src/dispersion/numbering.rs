@@ -28,6 +28,8 @@ const MAX_UNEVENNESS: f64 = 3.0;
 const MAX_BRIDGE: usize = 10;
 /// A ridge this much faster than the vertical component's mode is a higher one.
 const FASTER: f64 = 1.1;
+/// A greater ratio between the velocities of successive curves suggests a hidden mode.
+const WIDEST_STEP: f64 = 1.8;
 
 #[derive(Default)]
 pub struct Numbered {
@@ -68,12 +70,14 @@ pub fn number(
     let mut candidates = distinct(ridges, spectra);
     refit(spectra, &mut candidates);
     let mut modes: Vec<Ridge> = Vec::new();
+    let mut has_slower = false;
     let candidates = distinct(candidates, spectra);
     for mut ridge in candidates.iter().map(|ridge| trimmed(with_crosstalk(ridge, &candidates))) {
-        ridge.retain(|(column, fit)| {
-            velocities.contains(&libm::exp(spectra.log_frequency(*column) - fit.log_wavenumber))
-        });
+        let velocity = |(column, fit): &(usize, Fit)| libm::exp(spectra.log_frequency(*column) - fit.log_wavenumber);
+        let is_slow = ridge.iter().any(|point| velocity(point) < velocities.start);
+        ridge.retain(|point| velocities.contains(&velocity(point)));
         if ridge.len() < MIN_POINTS {
+            has_slower |= is_slow;
             continue;
         }
         if let Some(mode) = modes.iter_mut().find(|mode| joins(mode, &ridge)) {
@@ -102,9 +106,33 @@ pub fn number(
     if lowest.or(by_vertical).is_none() && ranked.len() == 1 && spectra.component == Component::Radial {
         numbered.warnings.push(
             "One ridge shows, and it is taken as the fundamental. On soft sediment RR can show the first overtone \
-             alone: add the ZZ correlations, or set `lowest_mode`."
+             alone: add the ZZ correlations, or set `lowest_mode` where the curves are picked (the Dispersion view \
+             or command)."
                 .into(),
         );
+    }
+    if has_slower && lowest.or(by_vertical).is_none() {
+        numbered.warnings.push(
+            "A ridge slower than `slowest_phase` is not counted, so the curve called the fundamental may be an \
+             overtone. Lower `slowest_phase`, or set `lowest_mode`."
+                .into(),
+        );
+    }
+    if let Some((given, judged)) = lowest.zip(by_vertical).filter(|(given, judged)| given != judged) {
+        numbered.warnings.push(format!(
+            "`lowest_mode` makes the slowest ridge mode {given}, but beside the ZZ curves it looks like mode {judged}."
+        ));
+    }
+    for pair in ranked.windows(2) {
+        let below = Curve { mode: 0, picks: pair[0].1.clone() };
+        let ratios = pair[1].1.iter().filter_map(|pick| Some(pick.velocity / below.at(pick.period)?.velocity));
+        let ratio = median(&mut ratios.collect::<Vec<_>>());
+        if ratio > WIDEST_STEP {
+            numbered.warnings.push(format!(
+                "One curve is {ratio:.1} times as fast as the one below it. Mode numbers count only the ridges that \
+                 show, so a mode between the two may be missing."
+            ));
+        }
     }
     let first = lowest.or(by_vertical).unwrap_or(0);
     let curves = ranked.into_iter().map(|(rank, picks)| Curve { mode: first + rank, picks });

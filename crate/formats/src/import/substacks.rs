@@ -64,6 +64,21 @@ impl Substacks {
         Ok(Self { whole, names, passed_over, entries, sample_count })
     }
 
+    /// The pairs of all the sub-stacks, each by its stations' names in order.
+    pub fn pairs(&self) -> HashSet<[&str; 2]> {
+        let named = |entry: &Entry| {
+            let mut names = entry.pair.map(|station| self.whole.stations.name(station));
+            names.sort_unstable();
+            names
+        };
+        self.entries.iter().flatten().map(named).collect()
+    }
+
+    /// The number of correlations in the smallest sub-stack.
+    pub fn fewest(&self) -> usize {
+        self.entries.iter().map(Vec::len).min().unwrap_or(0)
+    }
+
     /// The sub-stack of this index, as if it had been scanned alone. `inputs` are those of the scan.
     pub fn catalog(&self, index: usize, inputs: &[Box<dyn Input>], monitor: &dyn Monitor) -> Result<Catalog> {
         let mut catalog = self.whole.clone();

@@ -74,6 +74,9 @@ pub struct Picked {
     pub warnings: Vec<String>,
 }
 
+const STILL_FILTERED: &str = "Traces that are left out of the map still pass through the mode filter, where a faulty \
+    one can shift the velocities around it by several percent. Remove their correlations from the files, and run again.";
+
 impl Picked {
     pub(super) fn from_tables(key: PickKey, catalog: &Catalog, periods: Vec<Arc<PeriodPicks>>) -> Result<Self> {
         let (stations, branch) = (Arc::new(catalog.stations.clone()), catalog.table_branch);
@@ -88,7 +91,8 @@ impl Picked {
             None => Ok(()),
             Some(mode) => Err(Error::invalid(format!(
                 "The times are those of the {}, and only correlations can be filtered for mode {mode}. \
-                 Clear `mode`, or give the table a column called mode.",
+                 Clear `mode`, or give the table a column called mode. Only its lowest mode is read, so keep the \
+                 rows of mode {mode} alone.",
                 self.branch
             ))),
         }
@@ -119,7 +123,8 @@ impl Picked {
         let measured = measurer.finish(key.keep_faulty, &Share::new(monitor, 0.8, 1.0))?;
         let mut warnings = [plan.warnings.clone(), measured.warnings].concat();
         warnings.extend(describe_faults(&measured.faults, &stations, key.keep_faulty).map(|faults| {
-            format!("From the correlations, {faults} Clock and polarity faults can pass for each other.")
+            let spread = mode.map_or(String::new(), |_| format!(" {STILL_FILTERED}"));
+            format!("From the correlations, {faults} Clock and polarity faults can pass for each other.{spread}")
         }));
         if mode.is_none() && catalog.report.component.as_deref() == Some("RR") {
             warnings.push("On RR the strongest wave may be an overtone. Set `mode` to be sure which is mapped.".into());
@@ -192,7 +197,10 @@ impl Picked {
                 "The project's times were measured with another value of `{setting}`, so only the mapping follows it."
             )
         };
-        self.warnings.iter().cloned().chain(differing.map(warning)).collect()
+        let excludes = !(survey.exclusions.exclude_stations.is_empty() && survey.exclusions.exclude_pairs.is_empty());
+        let is_filtered = self.findings.is_some() && self.key.modes.isolated().is_some();
+        let spread = (excludes && is_filtered).then(|| STILL_FILTERED.to_owned());
+        self.warnings.iter().cloned().chain(differing.map(warning)).chain(spread).collect()
     }
 
     /// Every pick at the periods of `survey`, kept or not.

@@ -36,7 +36,8 @@ pub fn compare(sets: &[Vec<MapFile>; 2], asked: &[f64]) -> Result<Comparison> {
         }
         if let Some(other) = file.maps.iter().find(|map| map.branch != branch) {
             return Err(Error::invalid(format!(
-                "{} maps the {branch}, and {} the {}. Compare maps of one wave, mode and kind of velocity.",
+                "{} maps the {branch}, and {} the {}. Compare maps of one wave, mode and kind of velocity. \
+                 A file without `wave` and `mode` columns counts as the Rayleigh fundamental; if it is not, map it again.",
                 first.name, file.name, other.branch
             )));
         }

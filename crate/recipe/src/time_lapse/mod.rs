@@ -82,6 +82,7 @@ impl Comparison {
         let mut mapper = SubstackMapper::new(survey, station_table)?;
         let maps = mapper.map([0, 1].map(|set| (sets[set], &scanned[set])), &Share::new(monitor, 0.1, 1.0))?;
         let mut comparison = Self { stations: Some(first), ..alignment::compare(&maps, &[])? };
+        comparison.warnings.extend(uneven_coverage(&scanned));
         comparison.warnings.extend(scanned.iter().flat_map(doubts));
         let more = mapper.warnings.split_off(MOST_WARNINGS.min(mapper.warnings.len())).len();
         comparison.warnings.extend(mapper.warnings);
@@ -116,6 +117,27 @@ impl Comparison {
             ..View::default()
         }
     }
+}
+
+/// Maps of different pairs differ even where the ground does not.
+fn uneven_coverage(sets: &[Substacks; 2]) -> Vec<String> {
+    let pairs = [sets[0].pairs(), sets[1].pairs()];
+    let unshared = pairs[0].symmetric_difference(&pairs[1]).count();
+    let mut warnings = Vec::new();
+    if unshared > 0 {
+        warnings.push(format!(
+            "Only one of the sets has {unshared} of the station pairs. That alone changes the map, and can pass as a \
+             significant change in the ground. Give both sets the same pairs."
+        ));
+    }
+    if sets.iter().zip(&pairs).any(|(set, all)| 2 * set.fewest() < all.len()) {
+        warnings.push(
+            "A sub-stack has under half of its set's pairs, so the scatter and the p-values are not to be trusted. \
+             Arrange the folders by time first, and by station only within those."
+                .into(),
+        );
+    }
+    warnings
 }
 
 /// What the scan of a set left out.
