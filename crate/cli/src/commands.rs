@@ -75,11 +75,12 @@ pub fn map(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let result = fieldwork.run(&survey, terminal)?;
     terminal.warn(&result.picked.warnings_for(&survey));
     account_for(&result.mapping, None, terminal)?;
-    crate::cube::write(arguments, &result.mapping)?;
     if files::names_project(out) {
-        return files::write(out, project::file(&result.picked, &survey, Some(result)));
+        files::write(out, project::file(&result.picked, &survey, Some(result)))?;
+    } else {
+        files::write_maps(out, result.map_files(files::map_format(out)), periods(&result.mapping))?;
     }
-    files::write_maps(out, result.map_files(files::map_format(out)), periods(&result.mapping))
+    crate::cube::write(arguments, &result.mapping)
 }
 
 pub fn synth(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
@@ -104,8 +105,8 @@ pub fn synth(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
         coverage: None,
     };
     let outcome = run_experiment(experiment, path(arguments, "results"), terminal)?;
-    crate::cube::write(arguments, &outcome.mapping)?;
-    files::write_maps(out, outcome.map_files(files::map_format(out)), periods(&outcome.mapping))
+    files::write_maps(out, outcome.map_files(files::map_format(out)), periods(&outcome.mapping))?;
+    crate::cube::write(arguments, &outcome.mapping)
 }
 
 /// Says what the study found, and writes all its results into `folder` if there is one.
@@ -123,7 +124,7 @@ fn run_experiment(experiment: Experiment, folder: Option<&PathBuf>, terminal: &T
     if let Some(folder) = folder {
         files::write_into(folder, outcome.pick_tables().into_iter().chain(outcome.curve_table()))?;
         let view = |period| outcome.view(Some(period));
-        write_results(folder, outcome.recipe(), &outcome.mapping, |format| outcome.map_files(format), view)?;
+        write_results(terminal, folder, outcome.recipe(), &outcome.mapping, |format| outcome.map_files(format), view)?;
     }
     Ok(outcome)
 }
@@ -156,12 +157,13 @@ pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
             let mut fieldwork = open_recorded(&survey, data, arguments, terminal)?;
             files::create_folder(out)?;
             let result = fieldwork.run(&survey, terminal)?;
-            terminal.warn(&result.picked.warnings);
+            terminal.warn(&result.picked.warnings_for(&survey));
             account_for(&result.mapping, None, terminal)?;
             let picked = &result.picked;
             let whole = project::file(picked, &survey, Some(result));
             files::write_into(out, [picked.table(&survey)?, picked.station_table(), whole])?;
             write_results(
+                terminal,
                 out,
                 recipe,
                 &result.mapping,
@@ -220,6 +222,7 @@ fn write_quality(folder: &Path, fieldwork: &mut Fieldwork, terminal: &Terminal) 
 
 /// The maps in every format that suits them, the figures, the numbers, and the report.
 fn write_results<'a>(
+    terminal: &Terminal,
     folder: &Path,
     recipe: Recipe,
     mapping: &Mapping,
@@ -229,7 +232,9 @@ fn write_results<'a>(
     let geographic = *mapping.input.stations.frame() != Frame::Local;
     let formats = [MapFormat::Csv, MapFormat::NetCdf].into_iter().chain(geographic.then_some(MapFormat::GeoTiff));
     files::write_into(folder, formats.flat_map(maps))?;
-    crate::cube::write_into(folder, mapping)?;
+    if let Err(error) = crate::cube::write_into(folder, mapping) {
+        terminal.warn(&[format!("The cube is not written. {error}")]);
+    }
     let views: Vec<View> = periods(mapping).map(view).collect();
     files::write_into(folder, outputs_of(&views).into_iter().chain([report(recipe, &views)]))
 }
