@@ -51,6 +51,13 @@ async function startFrom(files: NamedFile[], survey: Survey, isExample = false):
   await autosave("keep");
 }
 
+/** Guides are curves of the files that they were picked on, and go when one of those does. */
+function surveyFor(kept: NamedFile[]): Survey {
+  const survey = state.survey.value;
+  if (!survey.modes || kept.length === state.files.value.length) return survey;
+  return { ...survey, modes: { ...survey.modes, guides: [] } };
+}
+
 async function kindOf({ file }: NamedFile): Promise<"project" | "recipe" | "data"> {
   // A file that cannot be read is left to the import, which names it.
   const start = await file
@@ -76,7 +83,7 @@ export const addFiles = (added: NamedFile[], isSorted = false) =>
     const replaces = state.isExample.value && data.length > 0;
     const kept = replaces ? [] : state.files.value.filter(({ path }) => !paths.has(path));
     const isFresh = replaces && state.expectedFiles.value.length === 0;
-    if (data.length > 0) await startFrom([...kept, ...data], isFresh ? {} : state.survey.value);
+    if (data.length > 0) await startFrom([...kept, ...data], isFresh ? {} : replaces ? state.survey.value : surveyFor(kept));
     if (!recipe) return nextStep(await importFiles(signal));
     const read = await engine.run({ type: "readRecipe", text: await recipe.file.text() }, "recipe", { signal });
     if (!read) return undefined;
@@ -88,7 +95,7 @@ export const addFiles = (added: NamedFile[], isSorted = false) =>
 export const removeFiles = (name: string) =>
   begin(async (signal) => {
     const kept = state.files.value.filter(({ path }) => path.split("/")[0] !== name);
-    await startFrom(kept, kept.length > 0 ? state.survey.value : {});
+    await startFrom(kept, kept.length > 0 ? surveyFor(kept) : {});
     return nextStep(await importFiles(signal));
   });
 

@@ -14,6 +14,8 @@ import { curvesFile, downloadRecipe, mapMode, picked, refresh, revise, work } fr
 function chooseComponent(component: string | null): void {
   const { import: reading, modes } = survey.value;
   survey.value = { ...survey.value, import: { ...reading, component }, modes: { ...modes, guides: [] } };
+  // The number of one component's slowest ridge says nothing of another's.
+  revise({ dispersion: { ...work.value.dispersion, lowest_mode: null } });
   review.value = undefined;
   void autosave();
 }

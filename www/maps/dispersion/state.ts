@@ -10,16 +10,17 @@ import { ask, expectedFiles, files, inTurn, survey, tab } from "../state";
 export type Picked = Extract<Reply, { type: "dispersion" }>;
 
 interface Work {
-  /** One of the files that it was done on. It lapses once that is gone. */
-  witness?: string;
+  /** A sample of the files that it was done on. It lapses once any is gone. */
+  witnesses?: string[];
   periods: number[];
   dispersion: DispersionSettings;
-  /** For each component. */
+  /** For each component and patch. */
   corrections: Partial<Record<string, Correction[]>>;
 }
 
 const KEY = "phasefront-dispersion-1";
 const FRESH: Work = { periods: [], dispersion: {}, corrections: {} };
+const MOST_WITNESSES = 32;
 const IMAGES = ["slant-stack", "curves", "frequency-wavenumber", "binned-gather"];
 
 function kept(): Work {
@@ -34,8 +35,8 @@ const stored = signal(kept());
 const marks = computed(() => files.value.map(({ path, file }) => `${path} ${file.size}`));
 
 export const work = computed(() => {
-  const { witness } = stored.value;
-  return witness === undefined || marks.value.includes(witness) ? stored.value : FRESH;
+  const { witnesses = [] } = stored.value;
+  return witnesses.every((witness) => marks.value.includes(witness)) ? stored.value : FRESH;
 });
 export const picked = signal<Picked | undefined>(undefined);
 export const tool = signal<Tool>("ridge");
@@ -44,7 +45,8 @@ export const mode = signal(0);
 
 /** With none chosen, the files' only component or ZZ is used, which is the same throughout. */
 const component = computed(() => survey.value.import?.component ?? "ZZ");
-export const corrections = computed(() => work.value.corrections[component.value] ?? []);
+const subject = computed(() => `${component.value} ${work.value.dispersion.patch ?? ""}`.trim());
+export const corrections = computed(() => work.value.corrections[subject.value] ?? []);
 
 export const picking = computed<CurvePicking>(() => {
   const [{ periods, dispersion }, { import: reading, exclusions }] = [work.value, survey.value];
@@ -52,7 +54,9 @@ export const picking = computed<CurvePicking>(() => {
 });
 
 export function revise(part: Partial<Work>): void {
-  stored.value = { ...work.value, witness: marks.value[0], ...part };
+  const stride = Math.ceil(marks.value.length / MOST_WITNESSES);
+  const witnesses = marks.value.filter((_, index, all) => index % stride === 0 || index === all.length - 1);
+  stored.value = { ...work.value, witnesses, ...part };
   try {
     localStorage.setItem(KEY, JSON.stringify(stored.value));
   } catch {
@@ -61,7 +65,7 @@ export function revise(part: Partial<Work>): void {
 }
 
 export const setCorrections = (list: Correction[]) =>
-  revise({ corrections: { ...work.value.corrections, [component.value]: list } });
+  revise({ corrections: { ...work.value.corrections, [subject.value]: list } });
 
 export function correct(period_s: number, velocity_m_s: number): void {
   if (!(period_s > 0 && velocity_m_s > 0)) return;
