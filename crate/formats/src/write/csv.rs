@@ -67,11 +67,12 @@ pub fn write_branch_picks_csv(
     periods: &[impl Borrow<PeriodPicks>],
     branch: Branch,
 ) -> io::Result<()> {
-    let (header, label) = match branch == Branch::default() {
+    let (header, label) = match (branch.wave, branch.mode) == Default::default() {
         true => ("", String::new()),
         false => (",wave,mode", format!(",{},{}", branch.wave.name(), branch.mode)),
     };
-    writeln!(out, "source,receiver,period_s,distance_m,time_s,amplitude,snr,status{header}")?;
+    let time = if branch.kind == VelocityKind::Group { "group_time_s" } else { "time_s" };
+    writeln!(out, "source,receiver,period_s,distance_m,{time},amplitude,snr,status{header}")?;
     let names = name_cells(stations);
     for PeriodPicks { period, picks } in periods.iter().map(Borrow::borrow) {
         for batch in picks.chunks(1 << 16) {
