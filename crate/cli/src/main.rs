@@ -3,8 +3,8 @@
 mod arguments;
 mod commands;
 mod cube;
-mod dispersion;
 mod depth;
+mod dispersion;
 mod files;
 mod flags;
 mod inputs;

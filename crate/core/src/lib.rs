@@ -3,8 +3,8 @@
 //! Units are SI; x is east, y is north, and azimuths are degrees clockwise from north.
 //! This crate is internal: only the command line, the recipes and the tables are stable.
 
-pub mod dispersion;
 pub mod depth;
+pub mod dispersion;
 
 pub mod interpolate;
 
