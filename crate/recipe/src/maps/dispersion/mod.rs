@@ -127,10 +127,12 @@ impl Gathered {
     }
 }
 
+type GatherKey = (ImportSettings, Exclusions, Option<Patch>);
+
 /// The last gather and the last image, with what each depends on.
 #[derive(Default)]
 pub(super) struct Imaging {
-    gathered: Option<((ImportSettings, Exclusions, Option<Patch>), Arc<Gathered>)>,
+    gathered: Option<(GatherKey, Arc<Gathered>)>,
     imaged: Option<(DispersionSettings, Arc<Dispersion>)>,
 }
 
