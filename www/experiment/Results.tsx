@@ -3,6 +3,7 @@ import { createCube } from "../cube/cube";
 import { engine } from "../engine/engine";
 import { FigureGrid } from "../figure/FigureGrid";
 import type { Study } from "../generated/api";
+import { chooseOnClick, Smoothings } from "../method/Smoothings";
 import { inWords } from "../setting/words";
 import { Notice } from "../ui/Notice";
 import { PeriodPicker } from "../ui/PeriodPicker";
@@ -26,7 +27,11 @@ const HEADLINES: Record<Study, [string, string]> = {
   sizes: ["How small a pattern shows, and where?", "A place resolves a size if it recovers half of its variance."],
   correlation: ["How far apart are independent cells?", "Within this length, the sources' velocities vary together."],
   timelapse: ["Would a small change show?", "Noisy surveys before and after it, compared by Welch's test."],
+  anisotropy: ["Which way is fast?", "Ticks lie along the fast direction. In an isotropic model, every one is false."],
+  rays: ["Does it matter that rays bend?", "The same times, along straight rays and as wavefronts."],
 };
+
+const STRAIGHT_RECOVERY = "One smooth model fits the times along straight rays. Click a cell to see its rays.";
 
 const cube = createCube(
   (cut) => engine.run(request({ action: "cube", ...cut }), "view"),
@@ -65,11 +70,15 @@ function RealMapNote() {
   );
 }
 
+const smooth = (ray_smoothing: number | null) => change({ map: { ...definition.value.map, ray_smoothing } });
+
 export function Results() {
   const [view, lesson] = [result.value?.view, guide.value];
   const warnings = [caveat(), ...(view?.warnings ?? [])].filter((text) => text !== undefined);
   const finishedPeriod = result.value?.complete && !running.value ? view?.period : undefined;
-  const [question, method] = HEADLINES[(result.value?.experiment ?? definition.value).study?.study ?? "recovery"];
+  const { study: { study = "recovery" } = {}, map } = result.value?.experiment ?? definition.value;
+  const [question, usual] = HEADLINES[study];
+  const method = study === "recovery" && map?.method === "straight" ? STRAIGHT_RECOVERY : usual;
   return (
     <>
       <div class="headline">
@@ -93,6 +102,7 @@ export function Results() {
           <cube.Toggle view={view} />
         </div>
       )}
+      <Smoothings view={view} chosen={definition.value.map?.ray_smoothing} choose={smooth} />
       <RealMapNote />
       {isUnlinkable.value && (
         <Notice kind="note">This experiment is too large for a link. Download its recipe to keep or share it.</Notice>
@@ -106,7 +116,7 @@ export function Results() {
         <FigureGrid
           panels={view?.panels ?? []}
           awaited={["Input model", "Recovered", "Residual"]}
-          actionsFor={(panel) => toolActions(panel) ?? lookOnClick("experiment", finishedPeriod, panel)}
+          actionsFor={(panel) => chooseOnClick(view, panel, smooth) ?? toolActions(panel) ?? lookOnClick("experiment", finishedPeriod, panel)}
         />
       )}
     </>

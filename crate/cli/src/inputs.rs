@@ -57,7 +57,7 @@ pub fn overridden(base: &Survey, arguments: &ArgMatches) -> Result<Survey> {
 }
 
 /// A recipe's files in `folder`, once their checksums are found to be right.
-pub fn recorded_files(records: &[FileRecord], folder: &Path, terminal: &Terminal) -> Result<Vec<Box<dyn Input>>> {
+pub fn verified_files(records: &[FileRecord], folder: &Path, terminal: &Terminal) -> Result<Vec<FileInput>> {
     let open = |record: &FileRecord| {
         let path = folder.join(&record.name);
         if !path.exists() {
@@ -69,9 +69,13 @@ pub fn recorded_files(records: &[FileRecord], folder: &Path, terminal: &Terminal
         }
         let file = FileInput::new(path)?;
         record.verify(&file, terminal)?;
-        Ok(boxed(file))
+        Ok(file)
     };
     records.iter().map(open).collect()
+}
+
+pub fn recorded_files(records: &[FileRecord], folder: &Path, terminal: &Terminal) -> Result<Vec<Box<dyn Input>>> {
+    Ok(verified_files(records, folder, terminal)?.into_iter().map(boxed).collect())
 }
 
 pub fn open_recorded(survey: &Survey, folder: &Path, arguments: &ArgMatches, terminal: &Terminal) -> Result<Fieldwork> {

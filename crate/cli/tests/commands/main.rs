@@ -1,8 +1,10 @@
 //! The commands, as a user or a script calls them.
 
+mod depth;
 mod laboratory;
 mod modes;
 mod noise;
+mod rays;
 mod survey;
 mod time_lapse;
 

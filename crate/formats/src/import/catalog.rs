@@ -14,9 +14,9 @@ use phasefront_core::{Error, Monitor, Result};
 pub struct Catalog {
     /// Sorted by name.
     pub stations: Stations,
-    /// Phase times from tables, sorted by period, and within it by source and receiver.
+    /// Times from tables, sorted by period, and within it by source and receiver.
     pub picks: Vec<PeriodPicks>,
-    /// The wave and the mode of those times.
+    /// What those times measure.
     pub table_branch: Branch,
     /// The correlations with the smallest hashes of their stations' names, sorted by pair; all, in a small survey.
     pub sample: Vec<Correlation>,

@@ -67,11 +67,12 @@ pub fn write_branch_picks_csv(
     periods: &[impl Borrow<PeriodPicks>],
     branch: Branch,
 ) -> io::Result<()> {
-    let (header, label) = match branch == Branch::default() {
+    let (header, label) = match (branch.wave, branch.mode) == Default::default() {
         true => ("", String::new()),
         false => (",wave,mode", format!(",{},{}", branch.wave.name(), branch.mode)),
     };
-    writeln!(out, "source,receiver,period_s,distance_m,time_s,amplitude,snr,status{header}")?;
+    let time = if branch.kind == VelocityKind::Group { "group_time_s" } else { "time_s" };
+    writeln!(out, "source,receiver,period_s,distance_m,{time},amplitude,snr,status{header}")?;
     let names = name_cells(stations);
     for PeriodPicks { period, picks } in periods.iter().map(Borrow::borrow) {
         for batch in picks.chunks(1 << 16) {
@@ -124,6 +125,8 @@ pub fn write_map_csv(
     extras: &[ExtraColumn],
 ) -> io::Result<()> {
     write!(out, "period_s,x_m,y_m,lon,lat,velocity_m_s,sigma_m_s,count")?;
+    let attributes = maps.iter().map(|map| &map.attributes[..]).max_by_key(|all| all.len()).unwrap_or_default();
+    attributes.iter().try_for_each(|(attribute, _)| write!(out, ",{}", attribute.name()))?;
     extras.iter().try_for_each(|extra| write!(out, ",{}", cell(extra.name)))?;
     let is_named = maps.iter().any(|map| map.branch != Branch::default());
     writeln!(out, "{}", if is_named { ",wave,mode,velocity_type" } else { "" })?;
@@ -132,6 +135,9 @@ pub fn write_map_csv(
             let [x, y, lon, lat] = place(frame, map.grid.centre(cell));
             let [velocity, sigma] = [map.velocity[cell], map.sigma[cell]].map(Number);
             write!(out, "{},{x},{y},{lon},{lat},{velocity},{sigma},{}", map.period, map.count[cell])?;
+            for &(attribute, _) in attributes {
+                write!(out, ",{}", Number(map.attribute(attribute).map_or(f32::NAN, |values| values[cell])))?;
+            }
             for extra in extras {
                 let value = extra.values.get(index).and_then(|values| values.get(cell));
                 write!(out, ",{}", Number(value.copied().unwrap_or(f32::NAN)))?;

@@ -10,7 +10,7 @@ use phasefront_core::dispersion::ModeSettings;
 use phasefront_core::job::Share;
 use phasefront_core::measure::{AveragePoint, MeasureSettings, Measurer, Plan, Quality};
 use phasefront_core::settings::{Choices, Preset};
-use phasefront_core::survey::{Branch, PeriodPicks, StationFault, Stations, VelocityMap};
+use phasefront_core::survey::{Branch, PeriodPicks, StationFault, Stations, VelocityKind, VelocityMap};
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::{Catalog, ImportSettings, stream, write_branch_picks_csv};
 use std::sync::{Arc, OnceLock};
@@ -46,7 +46,9 @@ impl PickKey {
 
     pub fn plan(&self, catalog: &Catalog, monitor: &dyn Monitor) -> Result<Plan> {
         let Self { import, periods, preset, measure, .. } = self;
-        Plan::derive(&catalog.stations, &catalog.sample, *preset, periods, import.signal_kind, measure, monitor)
+        let plan =
+            Plan::derive(&catalog.stations, &catalog.sample, *preset, periods, import.signal_kind, measure, monitor)?;
+        Ok(if import.velocity_type == VelocityKind::Group { plan.for_group_times(measure) } else { plan })
     }
 }
 
@@ -61,7 +63,7 @@ pub struct Findings {
 pub struct Picked {
     pub(super) key: PickKey,
     pub stations: Arc<Stations>,
-    /// The wave and the mode that the picks are of.
+    /// What the times measure.
     pub branch: Branch,
     /// The filter that the correlations went through, if any; a project does not keep it.
     pub(super) isolation: Option<Isolation>,
@@ -74,10 +76,16 @@ pub struct Picked {
     pub warnings: Vec<String>,
 }
 
+const STILL_FILTERED: &str = "Traces that are left out of the map still pass through the mode filter, where a faulty \
+    one can shift the velocities around it by several percent. Remove their correlations from the files, and run again.";
+
 impl Picked {
     pub(super) fn from_tables(key: PickKey, catalog: &Catalog, periods: Vec<Arc<PeriodPicks>>) -> Result<Self> {
+        const ONLY_PHASE: &str = "The tables do not say that they hold group times, so they are mapped as phase times. \
+            If they do, set `table_velocity` to group.";
         let (stations, branch) = (Arc::new(catalog.stations.clone()), catalog.table_branch);
-        let (plan, warnings) = (OnceLock::new(), Vec::new());
+        let warnings = (branch.kind != key.import.velocity_type).then(|| ONLY_PHASE.into()).into_iter().collect();
+        let plan = OnceLock::new();
         let picked = Self { key, stations, branch, isolation: None, periods, findings: None, plan, warnings };
         picked.check_mode(&picked.key).map(|()| picked)
     }
@@ -88,7 +96,8 @@ impl Picked {
             None => Ok(()),
             Some(mode) => Err(Error::invalid(format!(
                 "The times are those of the {}, and only correlations can be filtered for mode {mode}. \
-                 Clear `mode`, or give the table a column called mode.",
+                 Clear `mode`, or give the table a column called mode. Only its lowest mode is read, so keep the \
+                 rows of mode {mode} alone.",
                 self.branch
             ))),
         }
@@ -96,7 +105,7 @@ impl Picked {
 
     /// Marks a map of these picks with their wave and mode.
     pub(super) fn name(&self, map: &mut VelocityMap) {
-        map.branch = Branch { kind: map.branch.kind, ..self.branch };
+        map.branch = self.branch;
     }
 
     pub(super) fn measure(key: PickKey, recorded: Recorded, memory: MemoryNeed, monitor: &dyn Monitor) -> Result<Self> {
@@ -119,7 +128,8 @@ impl Picked {
         let measured = measurer.finish(key.keep_faulty, &Share::new(monitor, 0.8, 1.0))?;
         let mut warnings = [plan.warnings.clone(), measured.warnings].concat();
         warnings.extend(describe_faults(&measured.faults, &stations, key.keep_faulty).map(|faults| {
-            format!("From the correlations, {faults} Clock and polarity faults can pass for each other.")
+            let spread = mode.map_or(String::new(), |_| format!(" {STILL_FILTERED}"));
+            format!("From the correlations, {faults} Clock and polarity faults can pass for each other.{spread}")
         }));
         if mode.is_none() && catalog.report.component.as_deref() == Some("RR") {
             warnings.push("On RR the strongest wave may be an overtone. Set `mode` to be sure which is mapped.".into());
@@ -134,7 +144,8 @@ impl Picked {
             quality: measured.quality,
         });
         let periods = measured.periods.into_iter().map(Arc::new).collect();
-        let branch = Branch::phase(wave_of(catalog.report.component.as_deref()), mode.unwrap_or(0));
+        let wave = wave_of(catalog.report.component.as_deref());
+        let branch = Branch { wave, mode: mode.unwrap_or(0), kind: key.import.velocity_type };
         Ok(Self { key, stations, branch, isolation, periods, findings, plan: plan.into(), warnings })
     }
 
@@ -192,7 +203,10 @@ impl Picked {
                 "The project's times were measured with another value of `{setting}`, so only the mapping follows it."
             )
         };
-        self.warnings.iter().cloned().chain(differing.map(warning)).collect()
+        let excludes = !(survey.exclusions.exclude_stations.is_empty() && survey.exclusions.exclude_pairs.is_empty());
+        let is_filtered = self.findings.is_some() && self.key.modes.isolated().is_some();
+        let spread = (excludes && is_filtered).then(|| STILL_FILTERED.to_owned());
+        self.warnings.iter().cloned().chain(differing.map(warning)).chain(spread).collect()
     }
 
     /// Every pick at the periods of `survey`, kept or not.
