@@ -24,3 +24,5 @@ pub const MAX_SITES: usize = 500_000;
 pub const MAX_LINE: usize = 1 << 16;
 /// Bytes of continuous records in zip and gzip files, which cannot be read by time and so are held.
 pub const MAX_UNPACKED_RECORDS: u64 = 1 << 30;
+/// Blocks in the index of continuous miniSEED. Where many channels take turns in a file, each record is one.
+pub const MAX_MINISEED_BLOCKS: usize = if cfg!(target_pointer_width = "32") { 4_000_000 } else { 100_000_000 };

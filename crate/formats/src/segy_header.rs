@@ -9,6 +9,8 @@ pub const FILE_INTERVAL: usize = 3216;
 pub const FILE_SAMPLE_COUNT: usize = 3220;
 pub const SAMPLE_FORMAT: usize = 3224;
 pub const MEASUREMENT_SYSTEM: usize = 3254;
+/// 1 if upward motion or more pressure gives a negative number, 2 if a positive one.
+pub const POLARITY: usize = 3256;
 /// Revision 2: microseconds in double precision, for intervals that do not fit the other fields.
 pub const EXTENDED_INTERVAL: usize = 3272;
 pub const REVISION: usize = 3500;

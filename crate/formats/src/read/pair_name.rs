@@ -12,6 +12,11 @@ const HEADER_NAME_BYTES: usize = 8;
 
 /// Two component letters, such as `ZZ`.
 pub fn component(text: &str) -> Option<Component> {
+    component_or_pressure(text).filter(|letters| !letters.contains(&b'P'))
+}
+
+/// Also with P for pressure. Only for places where a network's code, such as `PR`, cannot stand.
+pub fn component_or_pressure(text: &str) -> Option<Component> {
     text.as_bytes()
         .try_into()
         .ok()
@@ -116,7 +121,11 @@ fn without_channels(pair: [&str; 2]) -> ([&str; 2], Option<Component>) {
 fn trailing_component(stem: &str) -> Option<(&str, Component)> {
     let (rest, last) = stem.rsplit_once(['_', '.', '-'])?;
     // Otherwise the letters are the second station's name.
-    component(last).filter(|_| halves(rest).is_some() || halves(stem).is_none()).map(|found| (rest, found))
+    let motion = component(last).filter(|_| halves(rest).is_some() || halves(stem).is_none());
+    // As they are in `XX.A_XX.PE`.
+    let is_whole_pair = halves(rest).is_some_and(|[source, receiver]| !source.contains('.') || receiver.len() > 2);
+    let may_be_pressure = is_whole_pair && stem[rest.len()..].starts_with('.');
+    motion.or(component_or_pressure(last).filter(|_| may_be_pressure)).map(|found| (rest, found))
 }
 
 fn leading_component(stem: &str) -> Option<(&str, Component)> {
@@ -138,6 +147,9 @@ mod tests {
             ("COR_TA.109C_BHZ_TA.R11A_BHN.SAC", ["TA.109C", "TA.R11A"], Some(*b"ZN")),
             ("CI.A_CI.B_TT.SAC", ["CI.A", "CI.B"], Some(*b"TT")),
             ("A_B.ZR.sac.gz", ["A", "B"], Some(*b"ZR")),
+            ("PR/PR.AAA_PR.BBB.sac", ["PR.AAA", "PR.BBB"], None),
+            ("XX.A_XX.PE.sac", ["XX.A", "XX.PE"], None),
+            ("XX.A_XX.B.PZ.sac", ["XX.A", "XX.B"], Some(*b"PZ")),
             ("NZ.A_NZ.B.sac", ["NZ.A", "NZ.B"], None),
             ("STACKS/01/REF/RR/NN_A_NN_RT.MSEED", ["NN_A", "NN_RT"], Some(*b"RR")),
             ("Z.KMI-ES01.dat", ["KMI", "ES01"], Some(*b"ZZ")),

@@ -1,7 +1,7 @@
 //! SAC: binary in either byte order or text, header version 6 or 7.
 
 use super::content::{Component, Content, Document, Outcome, Reading, Trace, check_sample_count, refuse};
-use super::pair_name::{PairName, component, orientation};
+use super::pair_name::{PairName, component, component_or_pressure, orientation};
 use super::site::{Position, Site};
 use super::{MSNOISE_LAG, NO_PAIR, SINGLE_STATION, msnoise_name, seconds_since_1970};
 use crate::bytes::{Order, any_text};
@@ -96,6 +96,9 @@ impl Sac {
         if start < -interval || (start <= interval && self.text(KEVNM).is_some()) {
             return refuse("It is a correlation, not a continuous record. Map it.");
         }
+        if self.reference_time().is_none() {
+            return refuse("It has no date, so it cannot be aligned with other records. Fill in nzyear to nzmsec.");
+        }
         let position = self.position(STLO, STLA).filter(|&position| Some(position) != Position::degrees(0.0, 0.0));
         let [network, station, location, code] =
             [KNETWK, KSTNM, KHOLE, KCMPNM].map(|field| self.text(field).unwrap_or_default());
@@ -107,7 +110,8 @@ impl Sac {
             location,
             code,
             azimuth: self.float(CMPAZ).map(|azimuth| (100.0 * azimuth).round() as i32),
-            points_down: self.float(CMPINC) == Some(180.0),
+            dip: self.float(CMPINC).map(|incidence| (incidence - 90.0).round() as i32),
+            is_reversed: false,
         };
         // Single precision cannot hold 1/30 s, and over a day its error would add up.
         let rate = (1.0 / interval).round();
@@ -195,7 +199,7 @@ impl Sac {
         let code = self.text(KCMPNM).unwrap_or_default().to_ascii_uppercase().replace(['-', '_', '.'], "");
         let channels = code.split_at_checked(3).and_then(|(a, b)| Some([orientation(a)?, orientation(b)?]));
         let single = orientation(&code).map(|letter| [letter; 2]).or_else(|| component(&code.repeat(2)));
-        (component(&code).or(channels), single)
+        (component_or_pressure(&code).or(channels), single)
     }
 
     pub fn into_correlation(self, format: &'static str, reading: &mut Reading) -> Outcome<Document> {

@@ -25,6 +25,8 @@ pub struct Layout {
     length_unit: Option<f64>,
     /// Revision 0 and SU keep other things where revision 1 scales times.
     scales_times: bool,
+    /// See [`POLARITY`]; 0 if the file does not say.
+    polarity: u16,
 }
 
 /// Bytes per sample.
@@ -109,6 +111,7 @@ impl Layout {
                 _ => None,
             },
             scales_times: is_revised,
+            polarity: order.u16(head, POLARITY),
         }))
     }
 
@@ -124,6 +127,7 @@ impl Layout {
             extended_interval: None,
             length_unit: None,
             scales_times: false,
+            polarity: 0,
         };
         if sample_count == 0 || interval == 0 {
             return Ok(None);
@@ -174,6 +178,8 @@ impl Layout {
             12 | 15 => "Z",
             13 => "2",
             14 => "1",
+            16 => "T",
+            17 => "R",
             _ => return Ok(None),
         };
         let [year, day, hour, minute, second] =
@@ -186,7 +192,13 @@ impl Layout {
         let year = year + if year < 70 { 2000 } else { 1900 * i32::from(year < 200) };
         let (interval, delay, [_, position]) = self.geometry(trace, reading)?;
         let site = Site::new(None, position);
-        let label = Label { site, location: String::new(), code: code.into(), azimuth: None, points_down: false };
+        let has_polarity = matches!(code, "" | "Z" | "P");
+        if has_polarity && !matches!(self.polarity, 1 | 2) {
+            reading
+                .assume("SEG-Y or SU gives no polarity. Upward motion and more pressure are taken as positive.", None);
+        }
+        let is_reversed = has_polarity && self.polarity == 1;
+        let label = Label { site, location: String::new(), code: code.into(), azimuth: None, dip: None, is_reversed };
         let start = seconds_since_1970(year, day, hour, minute, second) + delay;
         Ok(Some(Heading { label, start, interval, count: self.sample_count as u32 }))
     }

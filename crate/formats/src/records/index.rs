@@ -26,7 +26,10 @@ pub struct Label {
     pub code: String,
     /// Hundredths of a degree.
     pub azimuth: Option<i32>,
-    pub points_down: bool,
+    /// Whole degrees; -90 is up.
+    pub dip: Option<i32>,
+    /// Whether its numbers have the opposite sign to what it senses.
+    pub is_reversed: bool,
 }
 
 /// A run of bare samples, as a SAC or SEG-Y header describes it.
@@ -67,6 +70,7 @@ pub(super) struct Found {
     pub tables: Vec<MemoryInput>,
     pub held: Vec<Vec<u8>>,
     held_bytes: u64,
+    pub miniseed_blocks: usize,
     pub input_sizes: Vec<u64>,
     pub report: ImportReport,
 }

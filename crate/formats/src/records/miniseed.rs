@@ -2,6 +2,7 @@
 
 use super::index::{Found, Label, Place, Stream};
 use super::{Block, Layout, Store};
+use crate::limits::MAX_MINISEED_BLOCKS;
 use crate::read::miniseed_record::Record;
 use crate::read::{Outcome, Site, refuse};
 use crate::report::tally;
@@ -54,6 +55,12 @@ impl Found {
                 refusal = Some(reason);
                 continue;
             }
+            if self.miniseed_blocks >= MAX_MINISEED_BLOCKS {
+                return refuse(format!(
+                    "The index is full, at {MAX_MINISEED_BLOCKS} blocks, so the rest of it is left out. \
+                     Split the files by channel, or add fewer."
+                ));
+            }
             let identifier = &bytes[record.identifier.clone()];
             if last.as_ref().is_none_or(|(same, _)| **same != *identifier) {
                 if !known.contains_key(identifier) {
@@ -63,14 +70,17 @@ impl Found {
                         location,
                         code,
                         azimuth: None,
-                        points_down: false,
+                        dip: None,
+                        is_reversed: false,
                     };
                     known.insert(identifier.into(), self.stream(label, place.path)?);
                 }
                 last = known.get_key_value(identifier).map(|(identifier, &stream)| (identifier.clone(), stream));
             }
             if let Some((identifier, stream)) = &last {
+                let before = self.streams[*stream].blocks.len();
                 add_record(&mut self.streams[*stream], &record, identifier, (place.store, offset));
+                self.miniseed_blocks += self.streams[*stream].blocks.len() - before;
             }
         }
         tally(&mut self.report.formats, "miniSEED", usize::from(!known.is_empty()));

@@ -37,7 +37,7 @@ struct Track {
     blocks: Vec<Block>,
     /// For each block, the latest end up to it.
     reach: Vec<f64>,
-    /// Whether it is a vertical that points down.
+    /// Whether its samples must change sign, as those of a vertical that points down.
     is_reversed: bool,
 }
 

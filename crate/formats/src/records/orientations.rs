@@ -1,7 +1,8 @@
-//! Which way each channel points, from StationXML.
+//! Which way each channel points, and its sensitivity, from StationXML.
 
 use super::date::utc;
 use crate::read::station_xml::attribute;
+use phasefront_core::noise::Span;
 use quick_xml::events::Event;
 use std::collections::HashMap;
 
@@ -13,6 +14,25 @@ pub struct Epoch {
     end: String,
     pub azimuth: Option<f64>,
     pub dip: Option<f64>,
+    /// Counts for each unit of what is sensed.
+    pub sensitivity: Option<f64>,
+}
+
+impl Epoch {
+    pub fn is_reversed(&self) -> bool {
+        self.sensitivity.is_some_and(|sensitivity| sensitivity < 0.0)
+    }
+
+    /// To a degree, and with the same polarity.
+    pub fn points_as(&self, other: &Self) -> bool {
+        let agree = |a: Option<f64>, b: Option<f64>| {
+            a.zip(b).is_none_or(|(a, b)| ((a - b + 180.0).rem_euclid(360.0) - 180.0).abs() <= 1.0)
+        };
+        let is_vertical = self.dip.is_some_and(|dip| dip.abs() > 80.0);
+        self.is_reversed() == other.is_reversed()
+            && agree(self.dip, other.dip)
+            && (is_vertical || agree(self.azimuth, other.azimuth))
+    }
 }
 
 /// By `NET.STA`, location and channel.
@@ -26,6 +46,7 @@ impl Orientations {
         let mut reader = quick_xml::Reader::from_str(&text);
         let (mut network, mut codes, mut epoch, mut value) =
             (String::new(), <[String; 3]>::default(), Epoch::default(), None);
+        let mut last_value = None;
         loop {
             match reader.read_event() {
                 Ok(Event::Start(element)) => match element.local_name().as_ref() {
@@ -38,10 +59,12 @@ impl Orientations {
                     }
                     _ => value = None,
                 },
-                Ok(Event::Text(text)) => value = text.trim().parse().ok().filter(|degrees: &f64| degrees.is_finite()),
+                Ok(Event::Text(text)) => value = text.trim().parse().ok().filter(|number: &f64| number.is_finite()),
                 Ok(Event::End(element)) => match element.local_name().as_ref() {
                     "Azimuth" => epoch.azimuth = value,
                     "Dip" => epoch.dip = value,
+                    "Value" => last_value = value,
+                    "InstrumentSensitivity" => epoch.sensitivity = last_value,
                     "Channel" => self.0.entry(codes.clone()).or_default().push(epoch.clone()),
                     _ => {}
                 },
@@ -51,10 +74,13 @@ impl Orientations {
         }
     }
 
-    /// `time` is in seconds from 1970.
-    pub fn at(&self, codes: [&str; 3], time: f64) -> Option<&Epoch> {
-        let date = utc(time);
-        let holds = |epoch: &&Epoch| epoch.start <= date && (epoch.end.is_empty() || date < epoch.end);
-        self.0.get(&codes.map(String::from))?.iter().find(holds)
+    /// The epochs that `spans` reach into by over a second, or `None` if the channel is not listed.
+    pub fn during(&self, codes: [&str; 3], spans: &[Span]) -> Option<Vec<&Epoch>> {
+        let epochs = self.0.get(&codes.map(String::from))?;
+        let dates: Vec<[String; 2]> = spans.iter().map(|span| [utc(span.start + 1.0), utc(span.end - 1.0)]).collect();
+        let overlaps = |epoch: &&Epoch| {
+            dates.iter().any(|[first, last]| epoch.start <= *last && (epoch.end.is_empty() || *first < epoch.end))
+        };
+        Some(epochs.iter().filter(overlaps).collect())
     }
 }

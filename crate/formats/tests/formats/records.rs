@@ -149,6 +149,21 @@ fn the_best_channel_is_chosen_and_the_rest_are_counted() {
 }
 
 #[test]
+fn the_dip_tells_the_vertical_from_the_horizontals() {
+    let turned = |(channel, azimuth, incidence): (&str, f32, f32)| {
+        let mut input = sac(channel, NEW_YEAR, 0.1, 100);
+        // The header's cmpaz and cmpinc.
+        input.bytes[228..236].copy_from_slice(&[azimuth.to_le_bytes(), incidence.to_le_bytes()].concat());
+        input
+    };
+    let files = [("EH1", 0.0, 179.9), ("EH2", 90.0, 90.0), ("EH3", 0.0, 90.0)].map(turned);
+    let opened = Opened::new(files.into(), "STA");
+    let azimuths = opened.0.inventory.channels[0].each_ref().map(|channel| Some(channel.as_ref()?.azimuth));
+    assert_eq!(azimuths, [Some(0.0), Some(0.0), Some(90.0), None]);
+    assert_eq!(opened.vertical(Span { start: NEW_YEAR, end: NEW_YEAR + 5.0 })[0].1[1], -1.0);
+}
+
+#[test]
 fn dates_are_those_of_the_calendar() {
     let dates = [0.0, -1.0, 951_868_799.0, 1_735_689_599.4, 4_107_542_400.0].map(utc);
     let expected = [
