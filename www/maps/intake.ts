@@ -108,13 +108,27 @@ export const tryExample = () =>
     return runNow(signal);
   });
 
-/** Maps a zip of correlations that the page has made, in place of the present work. */
-export const openCorrelations = (zip: File) =>
-  begin(async (signal) => {
+/** The zip that another workspace sent last. */
+let sent: File | undefined;
+
+/** Maps a zip of correlations that the page has made, in place of the present work, with `warnings` above the maps. */
+export async function openCorrelations(zip: File, warnings: string[] = []): Promise<void> {
+  const isResent = state.files.value.some(({ file }) => file === sent);
+  const isOwn = state.hasData.value && !state.isExample.value && state.files.value.length !== Number(isResent);
+  const isProject = state.isMeasured.value && state.files.value.length === 0;
+  if ((isOwn || isProject) && !confirm("Replace the work that is open in Maps with these correlations?")) return;
+  const isUpdate = isResent && !isOwn;
+  await begin(async (signal) => {
+    sent = zip;
     state.expectedFiles.value = [];
-    await startFrom([{ path: zip.name, file: zip }], {});
+    adopt({ files: [{ path: zip.name, file: zip }], survey: isUpdate ? state.survey.value : {}, isExample: false });
+    state.fileWarnings.value = warnings;
+    state.resynchronise();
+    // One stack after another must not push the user's own survey out of the earlier work.
+    await autosave(isUpdate ? "overwrite" : "keep");
     return runNow(signal);
   });
+}
 
 /** The present work gives way only once the project has been read whole. */
 async function openProject(project: NamedFile, signal: AbortSignal): Promise<string | undefined> {

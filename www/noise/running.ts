@@ -13,6 +13,9 @@ import * as state from "./state";
 const PATIENCE_MS = 10_000;
 let correlatingTook = Infinity;
 
+const NO_AMPLITUDES =
+  "These correlations were whitened or normalised, which destroys amplitudes. Use the eikonal method, not Helmholtz.";
+
 /** The request for figures that is under way, which a newer one replaces. */
 let latest: { job: AbortController; tab: state.Tab } | undefined;
 
@@ -95,9 +98,11 @@ export const downloadFile = (step: NoiseStep) =>
 /** Makes the stack that shows, with all its components, the data of Maps. */
 export const sendToMaps = () =>
   engine.together(async (signal) => {
+    const { correlate } = state.shown.value.correlations?.campaign ?? state.campaign.value;
     const file = await fetchFile("downloadStack", signal);
     if (!file) return undefined;
-    void openCorrelations(file);
+    const hasAmplitudes = !correlate?.whiten && (correlate?.normalisation ?? "none") === "none";
+    void openCorrelations(file, hasAmplitudes ? [] : [NO_AMPLITUDES]);
     showWorkspace("Maps");
     return undefined;
   });
