@@ -86,7 +86,7 @@ pub fn map(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
         files::create_folder(folder)?;
         files::write_into(folder, [result.picked.table(&survey)?, result.picked.station_table()])?;
         let (recipe, view) = (Recipe::new(Job::Maps(survey.clone())), |period| result.view(Some(period)));
-        write_results(folder, recipe, &result.mapping, |format| result.map_files(format), view)?;
+        write_results(terminal, folder, recipe, &result.mapping, |format| result.map_files(format), view)?;
     }
     if files::names_project(out) {
         files::write(out, project::file(&result.picked, &survey, Some(result)))?;

@@ -3,6 +3,7 @@
 use phasefront_core::{Error, Result};
 use phasefront_recipe::maps::project;
 use phasefront_recipe::{MapFormat, Output};
+use rayon::prelude::*;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -57,12 +58,17 @@ pub fn write(path: &Path, output: Output) -> Result<()> {
     written().map_err(|error| unwritable(path, error))
 }
 
-/// For one of thousands of small files, where renaming each would take longer than making them.
-pub fn write_small(path: &Path, output: Output) -> Result<()> {
-    let mut bytes = Vec::new();
-    (output.write)(&mut bytes).and_then(|()| std::fs::write(path, bytes)).map_err(|error| {
-        let _ = std::fs::remove_file(path);
-        unwritable(path, error)
+/// For thousands of small files, where renaming each would take longer than making them. Every thread writes some.
+pub fn write_small<'a>(folder: &Path, outputs: impl Iterator<Item = Output<'a>>) -> Result<()> {
+    let made = |output: Output| {
+        let (path, mut bytes) = (folder.join(output.name), Vec::new());
+        (output.write)(&mut bytes).map_err(|error| unwritable(&path, error)).map(|()| (path, bytes))
+    };
+    outputs.map(made).collect::<Result<Vec<_>>>()?.par_iter().try_for_each(|(path, bytes)| {
+        std::fs::write(path, bytes).map_err(|error| {
+            let _ = std::fs::remove_file(path);
+            unwritable(path, error)
+        })
     })
 }
 

@@ -17,6 +17,8 @@ use phasefront_recipe::noise::{
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+const FILES_AT_A_TIME: usize = 128;
+
 fn reading_records(name: &'static str) -> Command {
     let for_tables = ["coordinate_units", "text_encoding", "decimal_mark"];
     Command::new(name)
@@ -136,11 +138,13 @@ fn write_stacks(
         files::create_folder(&folder)?;
         let entries = std::fs::read_dir(&folder).into_iter().flatten().flatten();
         let mut earlier: HashSet<String> = entries.map(|entry| entry.file_name().to_string_lossy().into()).collect();
-        for (number, file) in correlation_files(stations, correlations, part).enumerate() {
-            terminal
-                .report("Writing the files", number as f64 / (plan.pairs().len() * plan.components().len()) as f64)?;
-            earlier.remove(&file.name);
-            files::write_small(&folder.join(&file.name), file)?;
+        let mut outputs = correlation_files(stations, correlations, part).peekable();
+        let mut written = 0.0;
+        while outputs.peek().is_some() {
+            terminal.report("Writing the files", written / (plan.pairs().len() * plan.components().len()) as f64)?;
+            let batch = outputs.by_ref().take(FILES_AT_A_TIME).inspect(|file| _ = earlier.remove(&file.name));
+            files::write_small(&folder, batch)?;
+            written += FILES_AT_A_TIME as f64;
         }
         if let Some(name) = earlier.iter().filter(|name| name.ends_with(".sac")).min() {
             let folder = folder.display();

@@ -34,6 +34,9 @@ pub fn build(toolchain: &Toolchain, effort: Effort) -> Result<()> {
     cargo.args(["-Zprofile-hint-mostly-unused", "--config=profile.wasm.package.hdf5-pure.hint-mostly-unused=true"]);
     if effort == Effort::Quick {
         cargo.env("CARGO_INCREMENTAL", "1");
+        for package in ["core", "formats", "recipe"] {
+            cargo.arg(format!("--config=profile.wasm.package.phasefront-{package}.codegen-units=256"));
+        }
         for (package, level) in [("web", 0), ("recipe", 1), ("plot", 1)] {
             cargo.arg(format!("--config=profile.wasm.package.phasefront-{package}.opt-level={level}"));
         }

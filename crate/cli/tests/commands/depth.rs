@@ -31,7 +31,7 @@ fn random_model(seed: u64, is_ordered: bool) -> (LayeredModel, Vec<f64>) {
     let mut layers: Vec<Layer> =
         (seed % 2 == 1).then(|| Layer::water(depth * between(0.02, 0.3))).into_iter().collect();
     for vs in speeds.into_iter().chain([fastest]) {
-        let vp = (vs * between(1.6, 2.2)).max(if seed % 3 == 0 { 0.0 } else { 1550.0 });
+        let vp = (vs * between(1.6, 2.2)).max(if seed.is_multiple_of(3) { 0.0 } else { 1550.0 });
         layers.push(Layer {
             thickness: between(0.4, 1.6) * depth / count as f64,
             vp,

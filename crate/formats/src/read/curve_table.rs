@@ -34,7 +34,18 @@ fn checked(point: CurvePoint) -> Result<CurvePoint, String> {
 }
 
 fn read_table(table: &Table, lines: &mut Lines, reading: &mut Reading) -> Outcome<Vec<CurvePoint>> {
-    // Beside a phase velocity, a group velocity is a by-product, as in the output of `forward`.
+    let names = |word: &str| {
+        lines.head().iter().any(|line| line.comment().is_none() && line.text.to_lowercase().contains(word))
+    };
+    // In the output of `forward`, `group_m_s` is a by-product. Any other column would be data that go unused.
+    if table.columns.has(&[Role::Velocity, Role::GroupVelocity]) && !names("group_m_s") {
+        return refuse(
+            "It has columns of both phase and group velocity. Put the group velocities in a file of their own.",
+        );
+    }
+    if !table.columns.has(&[Role::Wave]) && names("component") {
+        return refuse("It names components, but not waves. Add a column wave, with rayleigh or love.");
+    }
     let measured = if table.columns.has(&[Role::Velocity]) { Role::Velocity } else { Role::GroupVelocity };
     if [measured, Role::Sigma].iter().any(|&role| table.columns.get(role).is_some_and(|column| column.unit.is_none())) {
         return refuse("Its velocities or their uncertainties have no unit. Call them velocity_m_s and sigma_m_s.");
