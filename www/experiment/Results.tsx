@@ -116,7 +116,9 @@ export function Results() {
         <FigureGrid
           panels={view?.panels ?? []}
           awaited={["Input model", "Recovered", "Residual"]}
-          actionsFor={(panel) => chooseOnClick(view, panel, smooth) ?? toolActions(panel) ?? lookOnClick("experiment", finishedPeriod, panel)}
+          actionsFor={(panel) =>
+            chooseOnClick(view, panel, smooth) ?? toolActions(panel) ?? lookOnClick("experiment", finishedPeriod, panel)
+          }
         />
       )}
     </>

@@ -35,7 +35,7 @@ export const METHOD_LESSONS: Lesson[] = [
     right: 0,
     explain: (measured) =>
       `Across a gap of 300 m the spline can only give an average slope, so the velocity seems to depend on direction: by ${measured("two_psi")} here, with no noise at all. The error changes its sign from place to place, so the elliptical fit, which is smooth, keeps only ${measured("elliptical")}. A 1-psi term as large as the anisotropy gives the game away, for no ground has one.`,
-    further: { label: "a true ring of 4% under the same cables", change: { model: { model: "ring" } } },
+    further: { label: "a true ring of 4%, which the same smoothing weakens", change: { model: { model: "ring" } } },
   },
   {
     id: "rays",

@@ -75,7 +75,9 @@ export function Results({ isBusy }: { isBusy: boolean }) {
           <FigureGrid
             panels={(preview.value ?? last)?.panels ?? []}
             awaited={awaited}
-            actionsFor={(panel) => chooseOnClick(last, panel, smooth) ?? lookOnClick("maps", preview.value ? undefined : last?.period, panel)}
+            actionsFor={(panel) =>
+              chooseOnClick(last, panel, smooth) ?? lookOnClick("maps", preview.value ? undefined : last?.period, panel)
+            }
           />
         </div>
       )}

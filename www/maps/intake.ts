@@ -83,7 +83,8 @@ export const addFiles = (added: NamedFile[], isSorted = false) =>
     const replaces = state.isExample.value && data.length > 0;
     const kept = replaces ? [] : state.files.value.filter(({ path }) => !paths.has(path));
     const isFresh = replaces && state.expectedFiles.value.length === 0;
-    if (data.length > 0) await startFrom([...kept, ...data], isFresh ? {} : replaces ? state.survey.value : surveyFor(kept));
+    if (data.length > 0)
+      await startFrom([...kept, ...data], isFresh ? {} : replaces ? state.survey.value : surveyFor(kept));
     if (!recipe) return nextStep(await importFiles(signal));
     const read = await engine.run({ type: "readRecipe", text: await recipe.file.text() }, "recipe", { signal });
     if (!read) return undefined;
@@ -118,8 +119,8 @@ export const tryExample = () =>
 /** The zip that another workspace sent last. */
 let sent: File | undefined;
 
-/** Maps a zip of correlations that the page has made, in place of the present work, with `warnings` above the maps. */
-export async function openCorrelations(zip: File, warnings: string[] = []): Promise<void> {
+/** Opens correlations that the page has made, in place of the present work. `warnings` go above their maps. */
+export async function openCorrelations(zip: File, warnings: string[], goal: "maps" | "dispersion"): Promise<void> {
   const isResent = state.files.value.some(({ file }) => file === sent);
   const isOwn = state.hasData.value && !state.isExample.value && state.files.value.length !== Number(isResent);
   const isProject = state.isMeasured.value && state.files.value.length === 0;
@@ -133,7 +134,10 @@ export async function openCorrelations(zip: File, warnings: string[] = []): Prom
     state.resynchronise();
     // One stack after another must not push the user's own survey out of the earlier work.
     await autosave(isUpdate ? "overwrite" : "keep");
-    return runNow(signal);
+    if (goal === "maps") return runNow(signal);
+    await importFiles(signal);
+    state.tab.value = goal;
+    return undefined;
   });
 }
 

@@ -2,6 +2,7 @@
 
 import { batch } from "@preact/signals";
 import { resetZoom } from "../figure/link";
+import { openInDepth } from "../depth/intake";
 import type { Exclusions, Focus, MapsRequest, Survey } from "../generated/api";
 import { save } from "../ui/download";
 import { autosave } from "./autosave";
@@ -42,6 +43,14 @@ export const downloadFile = (action: MapsRequest) =>
     const file = await fetchFile(action, signal);
     if (file) save(file.name, file);
     return state.finished.value ? undefined : "Downloaded";
+  });
+
+/** Adds the maps of every period to those that Depth holds. */
+export const sendToDepth = () =>
+  inTurn(async (signal) => {
+    const file = await fetchFile({ action: "downloadMap", format: "csv" }, signal);
+    if (file) void openInDepth([{ path: file.name, file }]);
+    return undefined;
   });
 
 /** A project of the session's latest picks, with their maps if it holds those of `survey`. */

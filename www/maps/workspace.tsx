@@ -19,7 +19,7 @@ import { compared, openTimeLapseRecipe } from "./lapse/state";
 import { TimeLapse, TimeLapseActions } from "./lapse/TimeLapse";
 import { Quality } from "./Quality";
 import { Results } from "./Results";
-import { downloadFile, downloadProject, run, showTab } from "./running";
+import { downloadFile, downloadProject, run, sendToDepth, showTab } from "./running";
 import { finished, hasData, isExample, isMeasured, review, runs, tab } from "./state";
 import { Welcome } from "./Welcome";
 
@@ -69,6 +69,9 @@ function Actions() {
           onClick={() => void downloadFile({ action: "downloadReport" })}
         >
           Report (HTML)
+        </button>
+        <button class="tool" disabled={isRunning || !finished.value} onClick={() => void sendToDepth()}>
+          Send to Depth
         </button>
       </div>
     </>

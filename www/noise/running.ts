@@ -96,13 +96,13 @@ export const downloadFile = (step: NoiseStep) =>
   });
 
 /** Makes the stack that shows, with all its components, the data of Maps. */
-export const sendToMaps = () =>
+export const sendToMaps = (goal: "maps" | "dispersion") =>
   engine.together(async (signal) => {
     const { correlate } = state.shown.value.correlations?.campaign ?? state.campaign.value;
     const file = await fetchFile("downloadStack", signal);
     if (!file) return undefined;
     const hasAmplitudes = !correlate?.whiten && (correlate?.normalisation ?? "none") === "none";
-    void openCorrelations(file, hasAmplitudes ? [] : [NO_AMPLITUDES]);
+    void openCorrelations(file, hasAmplitudes ? [] : [NO_AMPLITUDES], goal);
     showWorkspace("Maps");
     return undefined;
   });

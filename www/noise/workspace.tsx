@@ -29,13 +29,18 @@ function Actions({ isBusy }: { isBusy: boolean }) {
         <Icon name="run" />
         Run
       </button>
-      <button class="button" disabled={isBusy || !stacked} onClick={() => void sendToMaps()}>
+      <button class="button" disabled={isBusy || !stacked} onClick={() => void sendToMaps("maps")}>
         {isPart ? `Send sub-stack ${part + 1} to Maps` : "Send to Maps"}
       </button>
       <button class="button" disabled={isBusy || !stacked} onClick={() => void downloadFile("downloadStack")}>
         <Icon name="download" />
         {isPart ? `Download sub-stack ${part + 1} (SAC)` : "Download correlations (SAC)"}
       </button>
+      <div>
+        <button class="tool" disabled={isBusy || !stacked} onClick={() => void sendToMaps("dispersion")}>
+          Pick dispersion curves
+        </button>
+      </div>
     </>
   );
 }

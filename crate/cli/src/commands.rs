@@ -82,10 +82,11 @@ pub fn map(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let result = fieldwork.run(&survey, terminal)?;
     terminal.warn(&result.picked.warnings_for(&survey));
     account_for(&result.mapping, None, terminal)?;
+    let result = fieldwork.last()?;
     if let Some(folder) = arguments.try_get_one::<PathBuf>("results").ok().flatten() {
         files::create_folder(folder)?;
         files::write_into(folder, [result.picked.table(&survey)?, result.picked.station_table()])?;
-        let (recipe, view) = (Recipe::new(Job::Maps(survey.clone())), |period| result.view(Some(period)));
+        let (recipe, view) = (fieldwork.recipe(terminal)?, |period| result.view(Some(period)));
         write_results(terminal, folder, recipe, &result.mapping, |format| result.map_files(format), view)?;
     }
     if files::names_project(out) {

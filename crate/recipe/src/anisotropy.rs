@@ -6,8 +6,8 @@ use phasefront_core::statistics::{median, quantile, round_number};
 use phasefront_core::survey::{Attribute, Stations, VelocityMap};
 use phasefront_plot::{ColourScale, Field, Map, Overlay, Palette, Ticks};
 
-/// Anisotropy is significant from this many standard errors.
-const SIGMAS: f32 = 2.0;
+/// Anisotropy is significant from this many standard errors. It is a length, so noise alone passes two in 14% of cells.
+const SIGMAS: f32 = 3.0;
 /// A 1-psi term counts as large if it exceeds the cell's anisotropy and this percentage.
 const LARGE_ONE_PSI: f32 = 1.0;
 /// The share of cells with a large 1-psi term that earns a warning.
@@ -77,7 +77,7 @@ impl<'a> Fabric<'a> {
 /// An attribute that is never negative, coloured from zero.
 pub fn size_panel(stations: &Stations, map: &VelocityMap, attribute: Attribute) -> Option<Panel> {
     let (id, title, name, unit, remark) = match attribute {
-        Attribute::AnisotropySigma => ("anisotropy-sigma", "Anisotropy's error", "Standard error", "%", ""),
+        Attribute::AnisotropySigma => ("anisotropy-sigma", "Anisotropy's random error", "Standard error", "%", ""),
         Attribute::FastAzimuthSigma => ("azimuth-sigma", "Fast direction's error", "Standard error", "°", ""),
         Attribute::OnePsi => ("one-psi", "1-psi term: a sign of bias", "1-psi term", "%", " No medium has any."),
         Attribute::FourPsi => ("four-psi", "4-psi term", "4-psi term", "%", ""),
@@ -99,7 +99,7 @@ pub fn arrange(view: &mut View, stations: &Stations, map: &VelocityMap) {
     let (key, panel) = (fabric.key(), |attribute| size_panel(stations, map, attribute));
     let figure = field_map(stations, map.grid, map.velocity.clone(), scale_of(map)).with(fabric.ticks(key));
     let Panel { id, title, summary, .. } = &view.panels[0];
-    let summary = format!("{summary} Ticks lie along the fast direction; faint ones are under two standard errors.");
+    let summary = format!("{summary} Ticks lie along the fast direction; faint ones are under three standard errors.");
     view.panels[0] = Panel::new(id, title, summary, figure);
     let figure = fabric.strength_map(stations, usual_range(fabric.strength)[1].max(1.0), key);
     let strength = Panel::new("anisotropy", "Anisotropy", fabric.summary(), figure);

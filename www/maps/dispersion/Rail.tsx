@@ -1,3 +1,4 @@
+import { openInDepth } from "../../depth/intake";
 import type { DispersionSettings } from "../../generated/api";
 import { CurvePickingFields, DispersionSettingsFields } from "../../generated/settings";
 import { focusInvalidSetting, SettingField } from "../../setting/SettingField";
@@ -60,6 +61,10 @@ export function DispersionActions() {
     const file = await curvesFile();
     if (file) save(file.name, file);
   };
+  const sendToDepth = async () => {
+    const file = await curvesFile();
+    if (file) await openInDepth([{ path: file.name, file }]);
+  };
   return (
     <>
       <button class="button primary" onClick={() => focusInvalidSetting() || void refresh()}>
@@ -76,6 +81,9 @@ export function DispersionActions() {
             Map mode {mode}
           </button>
         ))}
+        <button class="tool" disabled={!shown?.points.length} onClick={() => void sendToDepth()}>
+          Send to Depth
+        </button>
         <button class="tool" disabled={!shown} onClick={() => void downloadRecipe()}>
           Recipe
         </button>

@@ -2,7 +2,7 @@
 
 import { batch, computed, effect, signal } from "@preact/signals";
 import { resetZoom } from "../../figure/link";
-import { shownWorkspace, showWorkspace } from "../../frame/navigation";
+import { shownWorkspace } from "../../frame/navigation";
 import type { Correction, CurvePicking, DispersionSettings, Reply, Tool } from "../../generated/api";
 import { downloadFile, run } from "../running";
 import { ask, expectedFiles, files, inTurn, survey, tab } from "../state";
@@ -94,14 +94,6 @@ effect(() => {
   answered = asked;
   queueMicrotask(() => void refresh());
 });
-
-/** Shows the dispersion of the correlations that Maps holds. Call it once they have been added. */
-export function openDispersion(): void {
-  batch(() => {
-    tab.value = "dispersion";
-    showWorkspace("Maps");
-  });
-}
 
 export function openDispersionRecipe({ import: reading = {}, exclusions = {}, ...recipe }: CurvePicking): void {
   batch(() => {

@@ -214,3 +214,14 @@ fn the_best_pairs_are_kept_and_too_few_give_an_empty_map() {
         assert_eq!(map(&stations, &picks, json!({ "method": "straight" })).0.resolved_cells().count(), 0);
     }
 }
+
+#[test]
+fn a_station_with_a_wrong_clock_is_left_out_of_a_sparse_array() {
+    let stations = square(5);
+    let late = |station: u32| if station == 7 { 0.2 } else { 0.0 };
+    let time = &mut |a, b| stations.distance(a, b) / VELOCITY + late(b) - late(a);
+    let (found, report) =
+        map(&stations, &picks(&pairs(&stations), 0.2, time), json!({ "method": "straight", "grid": 50 }));
+    assert_eq!(report.screening.faults.iter().map(|fault| fault.station).collect::<Vec<_>>(), [7]);
+    assert!(largest(values(&found, &found.velocity).into_iter().map(|found| found - VELOCITY)) < 0.1);
+}

@@ -49,7 +49,7 @@ pub fn choose_series(findings: &mut Findings, settings: &ImportSettings) -> Bran
         let mut unknown = 0;
         for ((measured, period), picks) in std::mem::take(&mut table.series) {
             let reason = match (measured.wave.unwrap_or(unnamed), period) {
-                _ if measured.kind != kind => format!("{} measurements", measured.kind.name()),
+                _ if measured.kind != kind => format!("{} measurements (see `velocity_type`)", measured.kind.name()),
                 _ if measured.mode != mode => "measurements of higher modes".into(),
                 (other, _) if other != wave => format!("measurements of {other:?} waves"),
                 (_, period) => {

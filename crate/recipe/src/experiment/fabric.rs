@@ -95,8 +95,9 @@ impl TrueFabric {
     pub fn judge(&self, view: &mut View, stations: &Stations, map: &VelocityMap) {
         let Some(found) = Fabric::of(map) else {
             let is_missed = self.greatest > 0.0;
-            view.warnings
-                .extend(is_missed.then(|| "The model is anisotropic. Set `anisotropy` to look for that.".into()));
+            view.warnings.extend(is_missed.then(|| {
+                "The model is anisotropic. Set `anisotropy`, with `method` eikonal, to look for that.".into()
+            }));
             return;
         };
         view.panels.push(self.panel("anisotropy", "Anisotropy", stations, found));

@@ -214,7 +214,7 @@ impl Fieldwork {
     }
 
     /// The recipe of the last run, with the checksum of every file. A project that was opened alone has none.
-    pub(crate) fn recipe(&self, monitor: &dyn Monitor) -> Result<Recipe> {
+    pub fn recipe(&self, monitor: &dyn Monitor) -> Result<Recipe> {
         let survey = self.last()?.survey.clone();
         let files = FileRecord::of_all(&self.inputs, monitor)?;
         Ok(Recipe::new(Job::Maps(Survey { files, ..survey })))

@@ -1,6 +1,7 @@
 //! Straight-ray tomography of group or phase times (de Ridder 2014, chapters 4 and 6).
 
 mod cells;
+mod faults;
 mod operator;
 mod passes;
 mod selection;
@@ -13,7 +14,7 @@ pub use selection::{Ray, select_rays};
 use super::{Counted, MapReport, Problem, TradeOff};
 use crate::job::{Error, Monitor, Result, Share};
 use crate::statistics::two_figures;
-use crate::survey::{Point, VelocityMap};
+use crate::survey::{Point, Status, VelocityMap};
 use passes::Passes;
 use solver::Solver;
 use std::f64::consts::TAU;
@@ -41,23 +42,37 @@ pub fn straight_ray_map(problem: &Problem, monitor: &dyn Monitor) -> Result<(Vel
     let grid = site.grid;
     let mut report = MapReport { choices: site.choices.clone(), ..MapReport::default() };
     monitor.report("Tracing the rays", 0.0)?;
-    let (rays, velocity) = select_rays(problem, &mut report);
-    if rays.len() < MIN_RAYS {
-        report.lose(rays.len(), Counted::Pairs, "too few to invert", None);
-        report.choices.0.retain(|choice| choice.value.is_finite());
-        return Ok((VelocityMap::unresolved(picks.period, grid), report));
-    }
-    // Eq. 4.1 and 4.2.
-    let slowness = rays.iter().map(|ray| ray.velocity().recip()).sum::<f64>() / rays.len() as f64;
-    let left = |ray: &Ray| ((f64::from(ray.time) / slowness - f64::from(ray.distance)) / grid.step) as f32;
-    let solver = Solver::new(trace(problem, &rays)?, grid);
-    let mut passes = Passes { solver, times: rays.iter().map(left).collect(), used: vec![true; rays.len()] };
-
-    let width = (passes.solver.domain.cells.len() as f64).sqrt() * grid.step;
+    let (mut rays, velocity) = select_rays(problem, &mut report);
     let least = two_figures((velocity * picks.period).max(3.0 * grid.step));
+    // It runs again without any faulty stations, which have bent the model.
+    let (mut passes, slowness, width, misfits) = loop {
+        if rays.len() < MIN_RAYS {
+            report.lose(rays.len(), Counted::Pairs, "too few to invert", None);
+            report.choices.0.retain(|choice| choice.value.is_finite());
+            return Ok((VelocityMap::unresolved(picks.period, grid), report));
+        }
+        // Eq. 4.1 and 4.2.
+        let slowness = rays.iter().map(|ray| ray.velocity().recip()).sum::<f64>() / rays.len() as f64;
+        let left = |ray: &Ray| ((f64::from(ray.time) / slowness - f64::from(ray.distance)) / grid.step) as f32;
+        let solver = Solver::new(trace(problem, &rays)?, grid);
+        let passes = Passes { solver, times: rays.iter().map(left).collect(), used: vec![true; rays.len()] };
+        let width = (passes.solver.domain.cells.len() as f64).sqrt() * grid.step;
+        let misfits = passes.stiff_misfits(least.max(width / 3.0), &Share::new(monitor, 0.1, 0.25))?;
+        if !report.screening.faults.is_empty() {
+            break (passes, slowness, width, misfits);
+        }
+        let delays = misfits.iter().map(|&misfit| -f64::from(misfit) * slowness * grid.step);
+        report.screening = faults::screen(problem, &rays, delays);
+        if report.screening.faults.is_empty() || settings.keep_faulty {
+            break (passes, slowness, width, misfits);
+        }
+        let count = rays.len();
+        rays.retain(|ray| !report.screening.faults.iter().any(|found| ray.stations.contains(&found.station)));
+        report.lose_pairs(count - rays.len(), Status::FaultyStation);
+    };
     let share = report.choices.choose("worst_misfits", settings.worst_misfits, WORST_MISFITS, "as in de Ridder (2014)");
     let discarded = (share / 100.0 * rays.len() as f64) as usize;
-    passes.discard(discarded, least.max(width / 3.0), &Share::new(monitor, 0.1, 0.25))?;
+    passes.discard(discarded, &misfits);
     report.lose(discarded, Counted::Pairs, "the worst misfits of a first, stiff inversion", Some("worst_misfits"));
 
     // The L-curve starts one step below the least smoothing that is chosen unasked.
@@ -69,9 +84,10 @@ pub fn straight_ray_map(problem: &Problem, monitor: &dyn Monitor) -> Result<(Vel
     let allowed = least_error * (1.0 + 0.5 / (rays.len() as f64).sqrt());
     let best = (1..LANES).rfind(|&step| sweep[step].error <= allowed).unwrap_or(1);
     let reason = if best == 1 { "one wavelength or three cells, at least" } else { "best predicts left-out times" };
-    let smoothing = report.choices.choose("ray_smoothing", settings.ray_smoothing, wavelengths[best], reason);
     // Outside these, nothing changes but the rounding errors.
-    let smoothing = smoothing.clamp(grid.step, 10.0 * width);
+    let usable = |smoothing: f64| smoothing.clamp(grid.step, 10.0 * width);
+    let given = settings.ray_smoothing.map(usable);
+    let smoothing = report.choices.choose("ray_smoothing", given, usable(wavelengths[best]), reason);
 
     let size = two_figures((2.5 * smoothing).min(width).max(4.0 * grid.step));
     let size = report.choices.choose("checkerboard_size", settings.checkerboard_size, size, "just above the smoothing");

@@ -70,20 +70,20 @@ impl Passes {
         (self.solver.domain.laplacian(model).iter().map(|value| value * value).sum::<f64>() / model.len() as f64).sqrt()
     }
 
-    /// Stops using the `count` rays that fit worst under the smoothing `wavelength` (m).
-    pub fn discard(&mut self, count: usize, wavelength: f64, monitor: &dyn Monitor) -> Result<()> {
-        if count == 0 {
-            return Ok(());
-        }
+    /// Each ray's predicted less measured time under the smoothing `wavelength` (m).
+    pub fn stiff_misfits(&self, wavelength: f64, monitor: &dyn Monitor) -> Result<Vec<f32>> {
         let inverted: Vec<bool> = (0..self.used.len()).map(|ray| ray % self.stride() == 0).collect();
         let systems = [(&self.solver.smoothing(wavelength, self.stride()), self.right_side(&inverted))];
-        let misfits =
-            self.misfits(&self.solver.solve(&systems, &inverted, ROUGH, (monitor, "Finding the worst rays"))?);
-        let key = |(ray, misfit): (u64, &Lanes)| u64::from(misfit[0].abs().to_bits()) << 32 | ray;
-        let mut ranked: Vec<u64> = (0..).zip(&misfits).map(key).collect();
+        let models = self.solver.solve(&systems, &inverted, ROUGH, (monitor, "Finding the worst rays"))?;
+        Ok(self.misfits(&models).iter().map(|lanes| lanes[0]).collect())
+    }
+
+    /// Stops using the `count` rays with the worst `misfits`.
+    pub fn discard(&mut self, count: usize, misfits: &[f32]) {
+        let key = |(ray, misfit): (u64, &f32)| u64::from(misfit.abs().to_bits()) << 32 | ray;
+        let mut ranked: Vec<u64> = (0..).zip(misfits).map(key).collect();
         let (_, _, worst) = ranked.select_nth_unstable(misfits.len() - count - 1);
         worst.iter().for_each(|&key| self.used[key as u32 as usize] = false);
-        Ok(())
     }
 
     pub fn sweep(&self, wavelengths: &[f64; LANES], monitor: &dyn Monitor) -> Result<[Swept; LANES]> {

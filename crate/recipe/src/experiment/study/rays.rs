@@ -5,7 +5,7 @@ use crate::experiment::board::{Score, difference};
 use crate::experiment::trial::{Finding, Trial};
 use phasefront_core::job::Share;
 use phasefront_core::survey::VelocityMap;
-use phasefront_core::tomography::{MapReport, Method, Stack};
+use phasefront_core::tomography::{Anisotropy, MapReport, MapSettings, Method, Stack};
 use phasefront_core::{Monitor, Result};
 
 const METHODS: [Method; 3] = [Method::Straight, Method::Eikonal, Method::Helmholtz];
@@ -18,7 +18,8 @@ pub fn run(trial: &Trial, monitor: &dyn Monitor) -> Result<Finding> {
     let watch = |stacks: &[Stack]| {
         trial.show(&|| view(trial, &[straight.0.clone(), stacks[0].running_map(), stacks[1].running_map()]));
     };
-    let bent = trial.stack(picks.clone(), settings, &METHODS[1..], &Share::new(monitor, 0.7, 1.0), &watch)?.stacked;
+    let isotropic = &MapSettings { anisotropy: Anisotropy::None, ..settings.clone() };
+    let bent = trial.stack(picks.clone(), isotropic, &METHODS[1..], &Share::new(monitor, 0.7, 1.0), &watch)?.stacked;
     let found: Vec<(VelocityMap, MapReport)> =
         [straight].into_iter().chain(bent.into_iter().map(|one| (one.map, one.report))).collect();
     let maps: Vec<VelocityMap> = found.iter().map(|(map, _)| map.clone()).collect();
