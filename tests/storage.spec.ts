@@ -2,7 +2,8 @@
 
 import { readFileSync } from "node:fs";
 import { expect } from "@playwright/test";
-import { button, expectState, stat, test } from "./site";
+import { button, downloaded, expectState, stat, test } from "./site";
+import { rowsOf, showTab } from "./survey";
 
 const SURVEY = {
   general: { periods: [0.8, 1] },
@@ -39,4 +40,27 @@ test("browser storage of version 1 opens with its maps and edits", async ({ page
   await expect(button(page, "Restore S00 to S10")).toBeVisible();
   await expectState(page, "done");
   expect(Math.abs((await stat(page, "velocity")) - 600)).toBeLessThan(6);
+});
+
+const DISPERSION_1 = {
+  witnesses: [],
+  periods: [0.8, 1],
+  dispersion: { reach: 12 },
+  corrections: { ZZ: [0.8, 1].map((period_s) => ({ tool: "point", mode: 1, period_s, velocity_m_s: 1200 })) },
+};
+
+test("dispersion picks of version 1 come back", async ({ page }) => {
+  await page.addInitScript(
+    (work) => localStorage.setItem("phasefront-dispersion-1", work),
+    JSON.stringify(DISPERSION_1),
+  );
+  await page.goto("/?threads=2&view=maps");
+  await button(page, "Try an example").click();
+  await expectState(page, "done");
+  await showTab(page, "Dispersion");
+  const overtone = rowsOf(await downloaded(page, "Download curves (CSV)")).filter(({ mode }) => mode === 1);
+  expect(overtone.map((row) => [row.period_s, Math.round(row.velocity_m_s)])).toEqual([
+    [0.8, 1200],
+    [1, 1200],
+  ]);
 });

@@ -122,6 +122,7 @@ fn group() -> Command {
         .after_help("Example:\n  phasefront group correlations.zip --periods 2,3 --out group.csv --results figures")
         .mut_arg("velocity_type", |flag| flag.default_value("group").hide(true))
         .args(flags::<MapSettings>(MAPPING).filter(|flag| OF_RAYS.contains(&flag.get_id().as_str())))
+        .args(crate::cube::arguments())
         .arg(path("results", "DIR", "Also write the times, the figures and the report to this folder").long("results"))
         .arg(out("FILE", MAP_FILE).help(format!("{MAP_FILE}, or a whole project if it ends in .phasefront")))
 }
