@@ -80,6 +80,7 @@ pub fn map(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let (mut fieldwork, survey) = open_survey(arguments, terminal)?;
     let result = fieldwork.run(&survey, terminal)?;
     terminal.warn(&result.picked.warnings_for(&survey));
+    terminal.warn(&survey.unheeded());
     account_for(&result.mapping, None, terminal)?;
     if let Some(folder) = arguments.try_get_one::<PathBuf>("results").ok().flatten() {
         files::create_folder(folder)?;

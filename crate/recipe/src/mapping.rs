@@ -2,7 +2,7 @@
 
 use crate::maps::Excluded;
 use crate::view::why_empty;
-use crate::{Stat, View};
+use crate::{Stat, View, anisotropy};
 use phasefront_core::job::Share;
 use phasefront_core::settings::Preset;
 use phasefront_core::survey::{Fault, PeriodPicks, StationFault, Stations, VelocityKind, VelocityMap};
@@ -138,7 +138,10 @@ impl Mapping {
             self.input.settings.keep_faulty,
         );
         let faults = faults.map(|faults| format!("At {period} s: {faults}"));
-        [self.why_empty(index), faults, crate::anisotropy::warning(&self.maps[index])].into_iter().flatten().collect()
+        let map = &self.maps[index];
+        let smoothing = self.reports[index].choices.value("smoothing").unwrap_or(0.0);
+        let overstated = anisotropy::smoothing_warning(map, smoothing, self.input.site.gap);
+        [self.why_empty(index), faults, anisotropy::warning(map), overstated].into_iter().flatten().collect()
     }
 
     /// A view of one period with everything but its panels.

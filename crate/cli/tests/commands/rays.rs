@@ -80,3 +80,14 @@ fn group_picks_at_feidong_agree_with_the_authors_and_show_the_slow_west() {
     };
     assert!(average(-3e4..-1.5e4) < 0.85 * average(-5e3..1e4));
 }
+
+#[test]
+fn settings_that_straight_rays_cannot_follow_are_explained() {
+    let folder = tables();
+    let call = "map times.csv stations.csv --periods 1 --grid 200";
+    let messages = phasefront(&folder, &format!("{call} --method straight --sources 5 --out map.csv")).unwrap();
+    assert!(messages.contains("--sources has no effect"), "{messages}");
+    phasefront(&folder, &format!("{call} --out phase.phasefront")).unwrap();
+    let refusal = phasefront(&folder, "group phase.phasefront --out group.csv").unwrap_err();
+    assert!(refusal.contains("holds phase times"), "{refusal}");
+}

@@ -28,6 +28,22 @@ impl Survey {
         let is_group = self.import.velocity_type == VelocityKind::Group;
         MapSettings { method: if is_group { Method::Straight } else { self.map.method }, ..self.map.clone() }
     }
+
+    /// A warning for each setting that straight rays pass over.
+    pub fn unheeded(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if self.map_settings().method != Method::Straight {
+            return warnings;
+        }
+        if self.map.method == Method::Helmholtz {
+            warnings.push("Group velocity is mapped along straight rays, so `method` helmholtz has no effect.".into());
+        }
+        if self.map.sources.is_some() {
+            warnings
+                .push("Straight rays use every station, so `sources` has no effect. `max_pairs` thins them.".into());
+        }
+        warnings
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

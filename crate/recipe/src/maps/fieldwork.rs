@@ -8,7 +8,7 @@ use crate::settings::check;
 use crate::{Host, Job, Recipe, Reply};
 use phasefront_core::job::Share;
 use phasefront_core::measure::Plan;
-use phasefront_core::survey::{Correlation, PeriodPicks};
+use phasefront_core::survey::{Correlation, PeriodPicks, VelocityKind};
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::{Catalog, ImportSettings, Input, Selection, fetch, scan};
 use std::collections::HashSet;
@@ -114,6 +114,12 @@ impl Fieldwork {
         let Some(picked) = self.picked.as_ref().filter(|_| self.inputs.is_empty()) else { return Ok(None) };
         if picked.key.import == key.import && picked.key.measure == key.measure {
             return Ok(Some(picked.clone()));
+        }
+        if picked.key.import.velocity_type == VelocityKind::Phase && key.import.velocity_type == VelocityKind::Group {
+            return Err(Error::invalid(
+                "This project holds phase times, and group times can only come from the original files. \
+                 Start from those, or map its phase velocity with `method` straight (the map command).",
+            ));
         }
         Err(Error::invalid(
             "A project holds measurements, not the files that they came from, so the settings for reading and \

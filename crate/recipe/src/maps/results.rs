@@ -47,6 +47,7 @@ impl SurveyMaps {
         view.stats.insert(0, Stat::new("velocity", "Mean velocity", mean(&velocities(map)), "m/s", 0));
         view.choices.0.extend(self.picked.findings.iter().flat_map(|found| found.choices.0.iter().cloned()));
         view.warnings.splice(0..0, self.picked.warnings_for(&self.survey));
+        view.warnings.extend(self.survey.unheeded());
         view
     }
 }
