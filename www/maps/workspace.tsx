@@ -47,9 +47,14 @@ function Actions() {
         Download map (CSV)
       </button>
       {finished.value ? (
-        <button class="button" disabled={isRunning} onClick={() => void testResult()}>
-          Test this result
-        </button>
+        <>
+          <button class="button" disabled={isRunning} onClick={() => void testResult()}>
+            Test this result
+          </button>
+          <button class="button" disabled={isRunning} onClick={() => void sendToDepth()}>
+            Send to Depth
+          </button>
+        </>
       ) : (
         <button
           class="button"
@@ -69,9 +74,6 @@ function Actions() {
           onClick={() => void downloadFile({ action: "downloadReport" })}
         >
           Report (HTML)
-        </button>
-        <button class="tool" disabled={isRunning || !finished.value} onClick={() => void sendToDepth()}>
-          Send to Depth
         </button>
       </div>
     </>

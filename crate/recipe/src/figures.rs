@@ -20,7 +20,11 @@ pub fn velocity_scale() -> ColourScale {
 
 /// Named for the kind of velocity that `map` holds.
 pub fn scale_of(map: &VelocityMap) -> ColourScale {
-    ColourScale::new(format!("{:?} velocity", map.branch.kind), "m/s", Palette::Velocity)
+    let scale = ColourScale::new(format!("{:?} velocity", map.branch.kind), "m/s", Palette::Velocity);
+    // At least 1% wide, or the noise of a uniform map would look like structure.
+    let [low, high] = usual_range(&map.velocity);
+    let middle = low.midpoint(high);
+    if high - low < 0.01 * middle { scale.range(0.995 * middle, 1.005 * middle) } else { scale }
 }
 
 /// The values that are numbers.
