@@ -1,5 +1,6 @@
 import { useSignal } from "@preact/signals";
 import type { Sounding } from "../generated/api";
+import { Question } from "../ui/Question";
 import { start } from "./intake";
 import { inversions, isTeaching, tab } from "./state";
 
@@ -47,29 +48,14 @@ export function Lesson() {
         Valhall's average Scholte curves up to 1.75 s are inverted twice: the fundamental alone, and with its first
         overtone. Each band in “What the overtones add” holds 90% of the models that fit.
       </p>
-      <fieldset>
-        <legend>Where does the overtone narrow the band most?</legend>
-        {ANSWERS.map((answer, index) => (
-          <label key={answer}>
-            <input
-              type="radio"
-              name="answer"
-              checked={chosen.value === index}
-              onChange={() => (chosen.value = index)}
-            />
-            {answer}
-          </label>
-        ))}
-      </fieldset>
-      <p role="status">
-        {chosen.value === RIGHT && (
-          <>
-            <strong class="right">Yes. </strong>
-            <Explanation />
-          </>
-        )}
-        {chosen.value !== undefined && chosen.value !== RIGHT && <strong class="wrong">Not quite. Look again.</strong>}
-      </p>
+      <Question
+        question="Where does the overtone narrow the band most?"
+        answers={ANSWERS}
+        right={RIGHT}
+        chosen={chosen}
+      >
+        <Explanation />
+      </Question>
     </section>
   );
 }

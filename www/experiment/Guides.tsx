@@ -1,5 +1,6 @@
 import { effect, signal, useSignal } from "@preact/signals";
 import type { View } from "../generated/api";
+import { Question } from "../ui/Question";
 import { Section } from "../ui/Section";
 import { guide, leaveGuide } from "./address";
 import type { Guide, Lesson, PaperTest } from "./guide";
@@ -51,29 +52,9 @@ function Quiz({ lesson }: { lesson: Lesson }) {
   const next = LESSONS[LESSONS.indexOf(lesson) + 1] ?? PAPER_TESTS[0];
   return (
     <>
-      <fieldset>
-        <legend>{lesson.question}</legend>
-        {lesson.answers.map((answer, index) => (
-          <label key={answer}>
-            <input
-              type="radio"
-              name="answer"
-              checked={chosen.value === index}
-              onChange={() => (chosen.value = index)}
-            />
-            {answer}
-          </label>
-        ))}
-      </fieldset>
-      <p role="status">
-        {chosen.value !== undefined && (
-          <strong class={chosen.value === lesson.right ? "right" : "wrong"}>
-            {chosen.value === lesson.right ? "Yes. " : "Not quite. Look again. "}
-          </strong>
-        )}
-        {chosen.value === lesson.right &&
-          (view ? lesson.explain(measured) : "The reason follows when its run is done.")}
-      </p>
+      <Question question={lesson.question} answers={lesson.answers} right={lesson.right} chosen={chosen}>
+        {view ? lesson.explain(measured) : "The reason follows when its run is done."}
+      </Question>
       {chosen.value === lesson.right && <Further {...lesson} />}
       {next && <a href={addressOf(next)}>Next: {next.title}</a>}
     </>

@@ -1,6 +1,6 @@
 import { picked } from "../frame/files";
+import { AwaitedFiles } from "../ui/AwaitedFiles";
 import { Icon } from "../ui/Icon";
-import { Notice } from "../ui/Notice";
 import { addFiles, tryExample } from "./intake";
 import { expectedFiles } from "./state";
 
@@ -19,12 +19,7 @@ export function Welcome() {
   };
   return (
     <>
-      {expected.length > 0 && (
-        <Notice kind="note">
-          The recipe's settings are in place. Add its files and press Run: {expected.slice(0, 5).join(", ")}
-          {expected.length > 5 && ` and ${expected.length - 5} more`}.
-        </Notice>
-      )}
+      <AwaitedFiles names={expected} />
       <div class="welcome">
         <h2>Turn noise into waves between stations</h2>
         <p>

@@ -42,15 +42,17 @@ pub(crate) fn read_lines<T>(
         return Ok(None);
     }
     let mut reading = Reading::new(&file.name, &settings);
-    let lines = Lines::new(text::decoded(&file.bytes[..], head, &settings)).map_err(Refusal::from);
-    let found =
-        lines.and_then(|mut lines| read(&mut lines, &mut reading)).and_then(|found| match reading.bad_rows.first() {
-            Some(row) => {
-                refuse(format!("{} Correct that line, or remove it.", row.replacen("is skipped", "cannot be read", 1)))
-            }
-            None => Ok(found),
-        });
-    found.map_err(|refusal| naming(&file.name, refusal))
+    let found = || {
+        let mut lines = Lines::new(text::decoded(&file.bytes[..], head, &settings))?;
+        let found = read(&mut lines, &mut reading)?;
+        if let Some(line) = lines.spreadsheet_error.filter(|_| found.is_some()) {
+            return refuse(format!("Line {line} starts with a spreadsheet's error. Put the number there."));
+        }
+        reading.bad_rows.first().map_or(Ok(found), |row| {
+            refuse(format!("{} Correct that line, or remove it.", row.replacen("is skipped", "cannot be read", 1)))
+        })
+    };
+    found().map_err(|refusal| naming(&file.name, refusal))
 }
 
 /// `None` if the file is neither a curve CSV nor surf96.

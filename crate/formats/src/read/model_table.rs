@@ -37,12 +37,6 @@ fn read_table(table: &Table, lines: &mut Lines, reading: &mut Reading) -> Outcom
             "A model needs the columns thickness_m, vp_m_s, vsv_m_s, vsh_m_s and density_kg_m3, with their units.",
         );
     }
-    // A spreadsheet's error in the first column looks like a comment, and would silently remove a layer.
-    let is_error =
-        |text: &str| ["DIV/0!", "N/A", "NAME?", "NUM!", "REF!", "VALUE!"].iter().any(|error| text.starts_with(error));
-    if let Some(line) = lines.head().iter().find(|line| line.comment().is_some_and(is_error)) {
-        return refuse(format!("Line {} starts with a spreadsheet's error. Put the number there.", line.number));
-    }
     let mut layers = Vec::new();
     let mut take = |row: &Row| {
         let (vp, vsv, density) = (row.number(Role::Vp)?, row.number(Role::Vsv)?, row.number(Role::Density)?);

@@ -72,12 +72,22 @@ pub struct Lines<'a> {
     current: Line,
     bytes: Vec<u8>,
     after_return: bool,
+    /// The first line so far that starts with a spreadsheet's error, such as `#REF!`, and so looks like a comment.
+    pub spreadsheet_error: Option<u64>,
 }
 
 impl<'a> Lines<'a> {
     pub fn new(reader: impl BufRead + 'a) -> io::Result<Self> {
         let (head, current, bytes) = Default::default();
-        let mut lines = Self { reader: Box::new(reader), head, next_in_head: 0, current, bytes, after_return: false };
+        let mut lines = Self {
+            reader: Box::new(reader),
+            head,
+            next_in_head: 0,
+            current,
+            bytes,
+            after_return: false,
+            spreadsheet_error: None,
+        };
         while lines.head.len() < HEAD_LINES && lines.advance()? {
             lines.head.push(lines.current.clone());
         }
@@ -111,6 +121,10 @@ impl<'a> Lines<'a> {
             match text {
                 Ok(text) => line.text.push_str(text.trim_start_matches('\u{feff}').trim_end_matches('\x1a')),
                 Err(_) => line.text.push_str(&WINDOWS_1252.decode_without_bom_handling(&self.bytes).0),
+            }
+            let errors = ["DIV/0!", "N/A", "NAME?", "NUM!", "REF!", "VALUE!"];
+            if line.comment().is_some_and(|text| errors.iter().any(|error| text.starts_with(error))) {
+                self.spreadsheet_error.get_or_insert(line.number);
             }
             if !line.text.trim_start().is_empty() {
                 return Ok(true);

@@ -73,6 +73,7 @@ fn maps_that_are_not_one_grid_are_refused() {
     assert!(refusal("1,0,0,,,400\n1,0,0,,,410").contains("two rows for one cell"));
     assert!(refusal("1,0,0,,,400\n1,50,0,,,400\n1,120,0,,,400").contains("one square grid"));
     assert!(refusal("1,0,0,5,60,400\n1,50,0,6,60,400").contains("do not go with"));
+    assert!(refusal("1,0,0,,,400\n#REF!,50,0,,,400").contains("Line 3 starts with a spreadsheet's error"));
     assert!(refusal("1,0,0,,,400\n1,50,0,,,fast").contains("Line 3 cannot be read"));
 }
 

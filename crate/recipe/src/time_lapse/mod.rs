@@ -151,7 +151,12 @@ fn doubts(set: &Substacks) -> Vec<String> {
 fn map_files(inputs: &[Box<dyn Input>], scanned: &Substacks, set: &str) -> Result<Vec<MapFile>> {
     let mut files = Vec::new();
     for input in inputs {
-        for_each_file(input.as_ref(), &mut |file| read_maps(&file).map(|found| files.extend(found)))?;
+        for_each_file(input.as_ref(), &mut |file| {
+            if file.bytes.is_empty() {
+                return Err(Error::invalid(format!("{} is empty. Export it again, or remove it.", file.name)));
+            }
+            read_maps(&file).map(|found| files.extend(found))
+        })?;
     }
     if files.is_empty() {
         let cause = scanned.whole.require_data().err().map_or(String::new(), |cause| format!(" {cause}"));
