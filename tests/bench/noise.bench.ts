@@ -30,9 +30,13 @@ test("correlation", async ({ page }) => {
   remove("noise-long");
 
   python("noise.py", ["write", "noise-records", "100", "6"]);
-  const [oneThread, native] = [correlate("noise-records", 1), correlate("noise-records")];
-  remove("noise-peer");
-  const peer = python("noise.py", ["correlate", "noise-records", "noise-peer"]);
+  const oneThread = correlate("noise-records", 1);
+  // Runs this short vary by a tenth, so each side has its median of five, taken in turn.
+  const turns = Array.from({ length: 5 }, () => {
+    remove("noise-peer");
+    return [correlate("noise-records"), python("noise.py", ["correlate", "noise-records", "noise-peer"])];
+  });
+  const [native, peer] = [0, 1].map((side) => turns.map((turn) => turn[side]).sort((a, b) => a.seconds - b.seconds)[2]);
   const difference = Number(python("noise.py", ["compare", "noise-peer", "noise-ours"]).printed);
   expect(difference).toBeLessThan(0.01);
 

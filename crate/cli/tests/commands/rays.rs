@@ -91,3 +91,15 @@ fn settings_that_straight_rays_cannot_follow_are_explained() {
     let refusal = phasefront(&folder, "group phase.phasefront --out group.csv").unwrap_err();
     assert!(refusal.contains("holds phase times"), "{refusal}");
 }
+
+#[test]
+fn the_first_project_of_group_times_opens_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::copy("../recipe/tests/fixtures/group-1.phasefront", folder.path().join("old.phasefront")).unwrap();
+    phasefront(&folder, "map old.phasefront --out map.csv").unwrap();
+    let table = read(&folder, "map.csv");
+    assert!(table.ends_with(",love,0,group\n"));
+    let cells = columns(&table, ["velocity_m_s", "ray_length_m"]);
+    assert!(cells.len() > 30 && cells.iter().all(|[velocity, _]| (velocity - 500.0).abs() < 0.01));
+    assert!(cells.iter().any(|[_, length]| *length > 1000.0));
+}
