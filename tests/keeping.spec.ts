@@ -38,6 +38,17 @@ test("maps, edits and files survive a reload, and the landing view stays Experim
   expect(await mapOf(page)).toBe(map);
 });
 
+test("a drop that belongs to another workspace leaves the stored maps to come back", async ({ page }) => {
+  await mapFiles(page, tables());
+  const map = await mapOf(page);
+  await page.goto("/?threads=2");
+  await addFiles(page, [upload("map.csv", map)]);
+  await expect(button(page, "Remove map.csv")).toBeVisible();
+  await button(page, "Maps").click();
+  await expect(page.locator('[data-panel="velocity"]')).toBeVisible();
+  expect(await mapOf(page)).toBe(map);
+});
+
 test("a project of version 1 opens, and a damaged one leaves the work alone", async ({ page }) => {
   const project = readFileSync(new URL("../crate/recipe/tests/fixtures/version-1.phasefront", import.meta.url));
   await page.goto("/?threads=2");

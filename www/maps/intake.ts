@@ -4,6 +4,7 @@ import { batch } from "@preact/signals";
 import { engine } from "../engine/engine";
 import type { NamedFile } from "../engine/protocol";
 import { resetZoom } from "../figure/link";
+import { whenShown } from "../frame/navigation";
 import { redirected } from "../frame/routing";
 import type { Survey } from "../generated/api";
 import { autosave, storageFailed } from "./autosave";
@@ -77,7 +78,14 @@ export const addFiles = (added: NamedFile[], isSorted = false) =>
       throw new Error(`${project.path} is a project, which has its own stations and measurements. Add it alone.`);
     }
     if (project) return openProject(project, signal);
-    if (!isSorted && (await redirected(added, "Maps", signal))) return "Files added";
+    if (!isSorted && (await redirected(added, "Maps", signal))) {
+      // Nothing has begun here after all, so the stored work is still to come back.
+      if (!signal.aborted && !state.hasData.value) {
+        hasBegun = false;
+        whenShown("Maps", () => void resume());
+      }
+      return "Files added";
+    }
     const data = added.filter((file) => file !== recipe);
     const paths = new Set(data.map(({ path }) => path));
     const replaces = state.isExample.value && data.length > 0;
