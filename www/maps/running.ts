@@ -3,6 +3,7 @@
 import { batch } from "@preact/signals";
 import { resetZoom } from "../figure/link";
 import { openInDepth } from "../depth/intake";
+import { fileInParts } from "../engine/file";
 import type { Exclusions, Focus, MapsRequest, Survey } from "../generated/api";
 import { save } from "../ui/download";
 import { autosave } from "./autosave";
@@ -30,13 +31,7 @@ export function nextStep(review: state.Review | undefined): string {
 
 export const showImport = () => inTurn(async (signal) => nextStep(await importFiles(signal)));
 
-/** A file that the engine hands over in parts, so that neither it nor the page holds the whole in memory. */
-async function fetchFile(action: MapsRequest, signal: AbortSignal): Promise<File | undefined> {
-  const parts: Blob[] = [];
-  const last = await ask(action, "download", { signal, onPreview: ({ bytes }) => parts.push(new Blob([bytes])) });
-  // Parts are dropped once the job is cancelled, even if it then finishes.
-  return last && !signal.aborted ? new File([...parts, last.bytes], last.name, { type: last.media_type }) : undefined;
-}
+const fetchFile = (action: MapsRequest, signal: AbortSignal) => fileInParts(state.task(action).request, signal);
 
 export const downloadFile = (action: MapsRequest) =>
   inTurn(async (signal) => {

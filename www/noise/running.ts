@@ -2,6 +2,7 @@
 
 import { batch } from "@preact/signals";
 import { engine } from "../engine/engine";
+import { fileInParts } from "../engine/file";
 import { resetZoom } from "../figure/link";
 import { showWorkspace } from "../frame/navigation";
 import type { Campaign, NoiseFocus, NoiseStep } from "../generated/api";
@@ -75,17 +76,12 @@ export function look(change: NoiseFocus): void {
   void show(tab, state.shown.value[tab]?.campaign);
 }
 
-/** A file of the correlations that show, which the engine hands over in parts. */
-async function fetchFile(step: NoiseStep, signal: AbortSignal): Promise<File | undefined> {
+/** A file of the correlations that show. */
+function fetchFile(step: NoiseStep, signal: AbortSignal): Promise<File | undefined> {
   const { campaign } = (step !== "downloadExample" && state.shown.value.correlations) || {
     campaign: state.campaign.value,
   };
-  const parts: Blob[] = [];
-  const last = await engine.run(request(step, campaign, state.focus.value.correlations), "download", {
-    signal,
-    onPreview: ({ bytes }) => parts.push(new Blob([bytes])),
-  });
-  return last && !signal.aborted ? new File([...parts, last.bytes], last.name, { type: last.media_type }) : undefined;
+  return fileInParts(request(step, campaign, state.focus.value.correlations), signal);
 }
 
 export const downloadFile = (step: NoiseStep) =>
