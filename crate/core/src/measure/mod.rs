@@ -20,8 +20,6 @@ mod settings;
 mod slant_stack;
 mod slowness_model;
 mod symmetry;
-#[cfg(test)]
-mod tests;
 mod unwrap;
 
 pub use health::{DirectionStrength, Quality};

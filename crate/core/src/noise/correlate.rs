@@ -9,6 +9,7 @@ use super::stack::{Batch, Component, Layout, Pair, Stacker, Sums};
 use crate::job::{Share, Unwatched};
 use crate::survey::Waveform;
 use crate::{Error, Monitor, Result};
+use rayon::prelude::*;
 use std::ops::Range;
 
 /// Convergence is measured on this many pairs, or on as many as have this many lags in all.
@@ -159,7 +160,7 @@ pub fn correlate(
         let batch = Batch::new(&plan.processing, sensors, plan.batch);
         (station, Station { batch, histories: Default::default(), tally: Tally::default() })
     };
-    let mut stations: Vec<_> = (0..inventory.stations.len() as u32).map(new_station).collect();
+    let mut stations: Vec<_> = (0..inventory.stations.len() as u32).into_par_iter().map(new_station).collect();
     let source = plan.best_source();
     let probes = plan.probes(source);
     let [stacker, prober] = [&plan.layout, &probes].map(|layout| Stacker::new(layout, &plan.processing));

@@ -8,8 +8,6 @@ mod grid;
 mod picks;
 mod point;
 mod stations;
-#[cfg(test)]
-mod tests;
 mod velocity_map;
 mod volume;
 

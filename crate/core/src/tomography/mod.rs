@@ -20,8 +20,6 @@ mod settings;
 mod site;
 mod stack;
 pub mod straight;
-#[cfg(test)]
-mod tests;
 mod wavefront;
 
 pub use gather::{Arrival, Gather};

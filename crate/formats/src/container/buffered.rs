@@ -7,7 +7,8 @@ use std::io::{self, SeekFrom};
 
 /// Reads start small after a jump, as when fetching one station's traces, and grow while they run on.
 const SMALLEST_READ: u64 = 1 << 16;
-const LARGEST_READ: u64 = 1 << 22;
+/// Outside the browser a read costs little, and a buffer that stays in the cache is quickest.
+const LARGEST_READ: u64 = if cfg!(target_family = "wasm") { 1 << 22 } else { 1 << 17 };
 
 pub struct Buffered<'a> {
     state: RefCell<State<'a>>,

@@ -1,7 +1,7 @@
 use super::*;
-use crate::survey::Waveform;
+use phasefront_core::survey::Waveform;
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+use proptest::test_runner::TestRunner;
 
 fn reversed(pair: &Correlation) -> Correlation {
     let Waveform { interval, samples, .. } = &pair.waveform;
@@ -16,7 +16,7 @@ fn exactly(value: &impl std::fmt::Debug) -> String {
 }
 
 fn runner(cases: u32) -> TestRunner {
-    TestRunner::new(Config { cases, failure_persistence: None, rng_seed: RngSeed::Fixed(1), ..Config::default() })
+    TestRunner::new(phasefront_testing::seeded(cases))
 }
 
 #[test]
@@ -110,7 +110,9 @@ fn a_damaged_trace_gets_a_status_and_no_panic() {
         }
         survey.correlations.truncate(3);
         prop_assert!(
-            survey.plan(&[]).map_or_else(|error| error != crate::Error::Cancelled, |plan| !plan.periods.is_empty())
+            survey
+                .plan(&[])
+                .map_or_else(|error| error != phasefront_core::Error::Cancelled, |plan| !plan.periods.is_empty())
         );
         Ok(())
     };

@@ -1,5 +1,5 @@
 use super::*;
-use crate::survey::{Fault, StationFault};
+use phasefront_core::survey::{Fault, StationFault};
 
 fn survey(noise: f64, unevenness: f64) -> Survey {
     Survey::uniform(&scattered(30, 2500.0), NoiseField { noise, unevenness, ..FIELD })

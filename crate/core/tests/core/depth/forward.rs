@@ -1,4 +1,4 @@
-use crate::{assert_near, model};
+use super::{assert_near, model};
 use phasefront_core::depth::{Layer, LayeredModel, SlicedModel, Waveguide, valhall_model};
 use phasefront_core::survey::Wave::{self, Love, Rayleigh};
 use phasefront_testing::seeded;

@@ -1,4 +1,4 @@
-use crate::{Held, Run, Tones, assert_refused, misfit, settings, stack};
+use super::{Held, Run, Tones, assert_refused, misfit, settings, stack};
 use phasefront_core::noise::{Component, CorrelateSettings, Correlations, Normalisation, Plan, Tally};
 use phasefront_core::survey::{Point, Waveform};
 use phasefront_testing::seeded;

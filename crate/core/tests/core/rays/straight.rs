@@ -1,6 +1,6 @@
 //! The ray operator and its inversion.
 
-use crate::support::*;
+use super::support::*;
 use phasefront_core::random::Random;
 use phasefront_core::statistics::correlation;
 use phasefront_core::survey::{Attribute, Frame, Grid, LonLat, PeriodPicks, Point, Projection, Stations, VelocityMap};

@@ -1,8 +1,8 @@
 use super::*;
-use crate::statistics::{correlation, mean_and_deviation};
-use crate::survey::Pick;
+use phasefront_core::statistics::{correlation, mean_and_deviation};
+use phasefront_core::survey::Pick;
+use phasefront_testing::seeded;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use rayon::prelude::*;
 
 fn bits(picks: &[Pick]) -> Vec<[u32; 2]> {
@@ -60,13 +60,23 @@ fn kinds() -> impl Strategy<Value = ModelKind> {
     prop::sample::select(&[ModelKind::Checkerboard, ModelKind::Lens, ModelKind::Channel, ModelKind::Scene][..])
 }
 
+#[test]
+fn rays_in_a_constant_medium_are_exact_on_the_plane_and_on_the_earth() {
+    for stations in [array(Layout::Random), array(Layout::Regular), continent()] {
+        let model = model(ModelKind::Constant, 0.0, &stations);
+        let simulator = Simulator::new(&stations, &model, 1.0, f64::INFINITY, &Default::default(), 0).unwrap();
+        for source in [0, 17, 40, 80] {
+            let picks = simulator.picks(source, &annulus(&stations, source, 1.0, 1e9)).unwrap();
+            let velocity = picks.iter().map(|pick| stations.distance(source, pick.receiver) / f64::from(pick.time));
+            // The rounding of a single-precision time.
+            let error = largest(velocity.map(|velocity| velocity / 400.0 - 1.0));
+            assert!(error < 2e-7, "{error}");
+        }
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 12,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(12))]
 
     #[test]
     fn turning_moving_and_scaling_the_experiment_changes_no_time(

@@ -1,4 +1,4 @@
-use crate::{assert_near, model, on_threads};
+use super::{assert_near, model, on_threads};
 use phasefront_core::depth::{DepthSettings, Ensemble, FTest, Fit, Inversion, Layer, LayeredModel, Role, Waveguide};
 use phasefront_core::job::Unwatched;
 use phasefront_core::random::Random;

@@ -1,4 +1,4 @@
-use crate::support::*;
+use super::support::*;
 use phasefront_core::dispersion::{Component, Correction, Curve, Dispersion, DispersionSettings, Tool};
 use phasefront_core::survey::{Point, Stations};
 use proptest::prelude::*;

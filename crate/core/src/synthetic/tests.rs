@@ -1,20 +1,17 @@
-use super::*;
-use crate::survey::Frame;
-use crate::synthetic::rays::{Front, Rays};
+//! The marching of rays, on grids that only this module can choose.
 
-#[test]
-fn a_constant_medium_is_exact_on_the_plane_and_on_the_earth() {
-    for stations in [array(Layout::Random), array(Layout::Regular), continent()] {
-        let model = model(ModelKind::Constant, 0.0, &stations);
-        let simulator = Simulator::new(&stations, &model, 1.0, f64::INFINITY, &Default::default(), 0).unwrap();
-        for source in [0, 17, 40, 80] {
-            let picks = simulator.picks(source, &annulus(&stations, source, 1.0, 1e9)).unwrap();
-            let velocity = picks.iter().map(|pick| stations.distance(source, pick.receiver) / f64::from(pick.time));
-            // The rounding of a single-precision time.
-            let error = largest(velocity.map(|velocity| velocity / 400.0 - 1.0));
-            assert!(error < 2e-7, "{error}");
-        }
-    }
+use super::rays::{Front, Rays};
+use super::{ArraySettings, Layout, Model};
+use crate::settings::Choices;
+use crate::statistics::mean;
+use crate::survey::{Frame, Point, Stations};
+
+fn array(layout: Layout) -> Stations {
+    ArraySettings { layout, ..Default::default() }.stations(1).unwrap()
+}
+
+fn largest(errors: impl Iterator<Item = f64>) -> f64 {
+    errors.map(f64::abs).max_by(f64::total_cmp).unwrap()
 }
 
 #[test]
@@ -41,13 +38,14 @@ fn a_linear_gradient_matches_its_closed_form_to_second_order() {
 #[test]
 fn checkerboard_times_agree_with_a_much_finer_grid() {
     let stations = array(Layout::Valhall);
-    let model = model(ModelKind::Checkerboard, 5.0, &stations);
+    let model = Model::new(&Default::default(), &stations, &mut Choices::default()).unwrap();
     let rays = Rays::new(&model, stations.bounds(), Frame::Local).unwrap();
     let fine = Rays::on_grid(|point| model.velocity(point), stations.bounds().padded(900.0), 6.0, Frame::Local);
     let (mut front, mut fine_front, mut errors) = (Front::default(), Front::default(), Vec::new());
     for source in [300, 1111, 1500] {
         let from = stations.position(source);
-        let sites = sites(&stations, &annulus(&stations, source, 800.0, 2400.0));
+        let mut sites = stations.positions().to_vec();
+        sites.retain(|site| (800.0..=2400.0).contains(&site.distance(from)));
         let pairs = rays.mean_slowness(from, &sites, &mut front).into_iter().zip(fine.mean_slowness(
             from,
             &sites,
@@ -55,6 +53,7 @@ fn checkerboard_times_agree_with_a_much_finer_grid() {
         ));
         errors.extend(pairs.zip(&sites).map(|((coarse, fine), site)| (coarse - fine) * site.distance(from)));
     }
-    println!("checkerboard: RMS {:.2e} s, largest {:.2e} s", rms(&errors), largest(errors.clone()));
-    assert!(rms(&errors) < 1e-3);
+    let rms = mean(&errors.iter().map(|error| error * error).collect::<Vec<_>>()).sqrt();
+    println!("checkerboard: RMS {rms:.2e} s, largest {:.2e} s", largest(errors.into_iter()));
+    assert!(rms < 1e-3);
 }

@@ -1,4 +1,4 @@
-use crate::support::*;
+use super::support::*;
 use phasefront_core::dispersion::{Component, Curve, Folding, Guide, Isolator};
 use phasefront_core::job::Unwatched;
 use phasefront_core::measure::{MeasureSettings, Measurer, Plan};

@@ -1,6 +1,6 @@
 //! Group times, and phases unwrapped along frequency, from synthetic correlations.
 
-use crate::support::*;
+use super::support::*;
 use phasefront_core::job::Unwatched;
 use phasefront_core::measure::{MeasureSettings, Measurer, Plan};
 use phasefront_core::random::Random;

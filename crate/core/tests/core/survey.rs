@@ -1,6 +1,6 @@
-use super::*;
+use phasefront_core::survey::*;
+use phasefront_testing::seeded;
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 #[test]
 fn the_projection_matches_the_epsg_example() {
@@ -20,7 +20,7 @@ fn stations_that_cannot_be_placed_are_refused_by_name() {
 }
 
 proptest! {
-    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(seeded(256))]
 
     #[test]
     fn the_plane_agrees_with_geodesics(lon in -180.0..180f64, lat in -80.0..80f64, east in 1.0..8f64, north in 1.0..8f64) {

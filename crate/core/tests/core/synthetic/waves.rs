@@ -1,5 +1,5 @@
 use super::*;
-use crate::survey::{Grid, Pick, Status};
+use phasefront_core::survey::{Grid, Pick, Status};
 use phasefront_fft::num_complex::Complex64;
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
 
@@ -177,7 +177,7 @@ fn every_source_converges_in_the_scene() {
     let stations = array(Layout::Valhall);
     let simulator = simulator(&stations, &model(ModelKind::Scene, 5.0, &stations), 1.0, 2400.0);
     let all: Vec<u32> = (0..stations.len() as u32).collect();
-    for source in crate::tomography::spread_order(stations.positions(), &all, 60) {
+    for source in phasefront_core::tomography::spread_order(stations.positions(), &all, 60) {
         assert!(simulator.picks(source, &[]).is_ok(), "source {source}");
     }
 }

@@ -1,4 +1,4 @@
-use crate::{misfit, settings, stack};
+use super::{misfit, settings, stack};
 use phasefront_core::Result;
 use phasefront_core::job::Unwatched;
 use phasefront_core::noise::{

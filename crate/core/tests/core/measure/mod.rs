@@ -4,13 +4,13 @@ mod accuracy;
 mod faults;
 mod invariance;
 
-use super::*;
-use crate::job::Unwatched;
-use crate::random::Random;
-use crate::settings::Preset;
-use crate::signal::PassBand;
-use crate::survey::{Correlation, PeriodPicks, Pick, Point, SignalKind, Stations, Status};
-use crate::synthetic::{CorrelationGenerator, NoiseField};
+use phasefront_core::job::Unwatched;
+use phasefront_core::measure::*;
+use phasefront_core::random::Random;
+use phasefront_core::settings::Preset;
+use phasefront_core::signal::PassBand;
+use phasefront_core::survey::{Correlation, PeriodPicks, Pick, Point, SignalKind, Stations, Status};
+use phasefront_core::synthetic::{CorrelationGenerator, NoiseField};
 
 const FIELD: NoiseField = NoiseField {
     interval: 0.1,
@@ -66,7 +66,7 @@ impl Survey {
         Self::new(stations, field, |a, b, period| stations.distance(a, b) / velocity(period))
     }
 
-    fn plan(&self, periods: &[f64]) -> crate::Result<Plan> {
+    fn plan(&self, periods: &[f64]) -> phasefront_core::Result<Plan> {
         let step = self.correlations.len().div_ceil(SAMPLE_SIZE).max(1);
         let sample: Vec<Correlation> = self.correlations.iter().step_by(step).cloned().collect();
         Plan::derive(&self.stations, &sample, self.preset, periods, self.kind, &self.settings, &Unwatched)

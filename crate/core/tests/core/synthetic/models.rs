@@ -1,5 +1,5 @@
 use super::*;
-use crate::survey::Grid;
+use phasefront_core::survey::Grid;
 use std::f64::consts::TAU;
 
 fn automatic_size(stations: &Stations) -> f64 {
@@ -8,7 +8,7 @@ fn automatic_size(stations: &Stations) -> f64 {
     choices.0[0].value
 }
 
-fn painted(strokes: Vec<Stroke>) -> crate::Result<Model> {
+fn painted(strokes: Vec<Stroke>) -> phasefront_core::Result<Model> {
     let settings = ModelSettings { model: ModelKind::Painted, strokes, ..Default::default() };
     Model::new(&settings, &array(Layout::Cables), &mut Choices::default())
 }

@@ -1,10 +1,15 @@
-use super::*;
-use crate::job::Unwatched;
-use crate::random::Random;
-use crate::settings::Preset;
-use crate::survey::{Fault, LonLat, PeriodPicks, Pick, Point, Stations, Status, VelocityMap};
+//! Eikonal and Helmholtz maps, against closed forms and a plain implementation.
+
+mod plain;
+
+use phasefront_core::job::Unwatched;
+use phasefront_core::random::Random;
+use phasefront_core::settings::Preset;
+use phasefront_core::statistics::mean;
+use phasefront_core::survey::{Fault, LonLat, PeriodPicks, Pick, Point, Stations, Status, VelocityMap};
+use phasefront_core::tomography::*;
+use phasefront_testing::seeded;
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 fn named<T>(sites: impl IntoIterator<Item = T>) -> Vec<(String, T)> {
     sites.into_iter().enumerate().map(|(index, site)| (format!("S{index}"), site)).collect()
@@ -60,7 +65,7 @@ fn rms_error(map: &VelocityMap, truth: impl Fn(Point) -> f64) -> f64 {
         .map(|cell| (f64::from(map.velocity[cell]) - truth(map.grid.centre(cell))).powi(2))
         .collect();
     assert!(squares.len() > 400, "only {} cells", squares.len());
-    crate::statistics::mean(&squares).sqrt()
+    mean(&squares).sqrt()
 }
 
 #[test]
@@ -120,7 +125,7 @@ fn the_amplitude_term_undoes_the_interference_of_two_waves() {
     let error = |method| {
         let squares: Vec<f64> =
             wavefront.iter().map(|wave| (1.0 / wave.slowness(method).unwrap() - 400.0).powi(2)).collect();
-        crate::statistics::mean(&squares).sqrt()
+        mean(&squares).sqrt()
     };
     assert!(
         error(Method::Eikonal) > 30.0 && error(Method::Helmholtz) < 1.0,
@@ -140,8 +145,7 @@ fn noise_is_smoothed_and_shows_in_the_uncertainty() {
     let rough =
         run(&stations, &picks, Preset::Auto, &MapSettings { smoothing: Some(0.0), ..MapSettings::default() }).map;
     assert!(rms_error(&auto(&stations, &picks).map, |_| 400.0) < rms_error(&rough, |_| 400.0) / 3.0);
-    let sigma =
-        crate::statistics::mean(&rough.resolved_cells().map(|cell| rough.sigma[cell].into()).collect::<Vec<_>>());
+    let sigma = mean(&rough.resolved_cells().map(|cell| rough.sigma[cell].into()).collect::<Vec<_>>());
     assert!((0.7..1.4).contains(&(rms_error(&rough, |_| 400.0) / sigma)));
 }
 
@@ -192,7 +196,7 @@ fn arrays_that_cannot_give_a_map_are_refused() {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 3, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(seeded(3))]
 
     #[test]
     fn the_number_of_threads_changes_no_bit(seed in 0u64..1000) {

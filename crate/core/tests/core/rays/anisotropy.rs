@@ -1,6 +1,6 @@
 //! Both fits of anisotropy, and the rays that test them.
 
-use crate::support::*;
+use super::support::*;
 use phasefront_core::random::Random;
 use phasefront_core::settings::Choices;
 use phasefront_core::statistics::{mean, median};

@@ -1,12 +1,11 @@
 mod arrays;
 mod invariants;
 mod models;
-mod rays;
 mod waves;
 
-use super::*;
-use crate::settings::Choices;
-use crate::survey::{LonLat, Point, Stations};
+use phasefront_core::settings::Choices;
+use phasefront_core::survey::{LonLat, Point, Stations};
+use phasefront_core::synthetic::*;
 
 fn array(layout: Layout) -> Stations {
     ArraySettings { layout, ..Default::default() }.stations(1).unwrap()
@@ -35,10 +34,6 @@ fn largest(errors: impl IntoIterator<Item = f64>) -> f64 {
 
 fn rms(errors: &[f64]) -> f64 {
     (errors.iter().map(|error| error * error).sum::<f64>() / errors.len() as f64).sqrt()
-}
-
-fn sites(stations: &Stations, receivers: &[u32]) -> Vec<Point> {
-    receivers.iter().map(|&receiver| stations.position(receiver)).collect()
 }
 
 fn moved(stations: &Stations, to: impl Fn(Point) -> Point) -> Stations {

@@ -1,4 +1,4 @@
-use crate::{assert_near, on_threads};
+use super::{assert_near, on_threads};
 use phasefront_core::depth::{
     DepthSettings, Layer, LocalCurves, ShearModel, ValhallLike, VolumeInversion, neighbourhood_search,
 };

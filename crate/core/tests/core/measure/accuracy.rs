@@ -1,5 +1,5 @@
 use super::*;
-use crate::statistics::mean;
+use phasefront_core::statistics::mean;
 use std::f64::consts::TAU;
 
 #[test]
