@@ -94,7 +94,10 @@ mod tests {
                 let sum: f64 = (0..36).map(|index| noise[(cell / 21 + index / 6) * 30 + cell % 21 + index % 6]).sum();
                 WaveCell { cell: cell as u32, gradient: Point::new(1.0 + 0.001 * sum, 0.0), amplitude_term: 0.0 }
             };
-            stack.add(&[&Layer::new(source, &(0..grid.cell_count()).map(wave).collect::<Vec<_>>(), Method::Eikonal)]);
+            stack.add(
+                &[&Layer::new(source, &(0..grid.cell_count()).map(wave).collect::<Vec<_>>(), Method::Eikonal)],
+                1.0,
+            );
         }
         let (_, lengths) = stack.correlation_length(&stack.running_map(), 120.0, &Unwatched).unwrap();
         let typical = mean(&lengths.iter().map(|&length| length.into()).collect::<Vec<_>>());

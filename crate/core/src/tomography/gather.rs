@@ -1,6 +1,7 @@
 //! The picks regrouped by virtual source.
 
-use crate::survey::{PeriodPicks, Stations};
+use super::dealing::dealt;
+use crate::survey::{PeriodPicks, Pick, Stations};
 use rayon::prelude::*;
 use std::ops::RangeInclusive;
 
@@ -75,34 +76,42 @@ impl Gather {
     }
 }
 
-/// A gather for every station, from the kept picks within `distances`, and how many were too near and too far.
+/// The distance (m) of each pick's pair; NaN for a pick that is not kept.
+pub(super) fn pair_distances(stations: &Stations, picks: &PeriodPicks) -> Vec<f64> {
+    let distance = |pick: &Pick| {
+        let (from, to) = (stations.position(pick.source), stations.position(pick.receiver));
+        if pick.is_kept() && pick.time.is_finite() { stations.frame().range(from, to).0 } else { f64::NAN }
+    };
+    picks.picks.par_iter().map(distance).collect()
+}
+
+/// A gather for each of `count` stations, from the picks whose `distances` lie `within`, and how many were too near
+/// and too far.
 pub(super) fn gathers(
-    stations: &Stations,
-    picks: &PeriodPicks,
-    distances: &RangeInclusive<f64>,
+    count: usize,
+    (picks, distances): (&[Pick], &[f64]),
+    within: &RangeInclusive<f64>,
 ) -> (Vec<Gather>, [usize; 2]) {
     const _: () = assert!(crate::survey::MAX_STATIONS <= u16::MAX as usize);
-    let mut gathers = vec![Gather::default(); stations.len()];
+    let is_used = |distance: &f64| *distance != 0.0 && within.contains(distance);
     let mut outside = [0; 2];
-    for pick in picks.picks.iter().filter(|pick| pick.is_kept() && pick.time.is_finite()) {
-        let (distance, _) = stations.frame().range(stations.position(pick.source), stations.position(pick.receiver));
-        if distance == 0.0 || !distances.contains(&distance) {
-            outside[usize::from(distance > *distances.end())] += 1;
-            continue;
-        }
-        let amplitude = if pick.amplitude > 0.0 { pick.amplitude } else { f32::NAN };
-        for (source, receiver, reversed) in [(pick.source, pick.receiver, false), (pick.receiver, pick.source, true)] {
-            let (distance, receiver) = (distance as f32, receiver as u16);
-            gathers[source as usize].0.push(Arrival {
-                distance,
-                time: pick.time,
-                amplitude,
-                receiver,
-                reversed,
-                rejected: false,
-            });
-        }
+    for distance in distances.iter().filter(|distance| !is_used(distance) && !distance.is_nan()) {
+        outside[usize::from(distance > within.end())] += 1;
     }
+    let both_ways = |(pick, &distance): (&Pick, &f64)| {
+        let amplitude = if pick.amplitude > 0.0 { pick.amplitude } else { f32::NAN };
+        let arrival = |receiver: u32, reversed: bool| Arrival {
+            distance: distance as f32,
+            time: pick.time,
+            amplitude,
+            receiver: receiver as u16,
+            reversed,
+            rejected: false,
+        };
+        [(pick.source, arrival(pick.receiver, false)), (pick.receiver, arrival(pick.source, true))]
+    };
+    let arrivals = || picks.iter().zip(distances).filter(|(_, distance)| is_used(distance)).flat_map(both_ways);
+    let mut gathers: Vec<Gather> = dealt(count, arrivals).into_iter().map(Gather).collect();
     gathers.par_iter_mut().for_each(|gather| {
         gather.merge_repeats();
         gather.0.shrink_to_fit();

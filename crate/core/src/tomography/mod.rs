@@ -4,6 +4,7 @@
 
 mod anisotropy;
 mod correlation_length;
+mod dealing;
 mod gather;
 mod interpolator;
 mod local_surface;

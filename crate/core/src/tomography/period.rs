@@ -130,19 +130,25 @@ impl Tomography {
         };
         let empty = |&method: &Method| Stack::new(method, self.period, self.grid, self.stations.len(), rejection);
         let mut stacks: Vec<Stack> = methods.iter().map(empty).collect();
-        let batch_size = per_thread * rayon::current_num_threads();
-        for (index, batch) in self.sources().chunks(batch_size).enumerate() {
-            monitor
-                .report("Stacking the virtual sources", (index * batch_size) as f64 / self.sources().len() as f64)?;
-            let layers = |&source: &u32| {
-                let wavefront = self.wavefront(source, None);
-                methods.iter().map(|&method| Layer::new(source, &wavefront, method)).collect()
+        let layers_of = |&source: &u32| {
+            let wavefront = self.wavefront(source, None);
+            methods.iter().map(|&method| Layer::new(source, &wavefront, method)).collect()
+        };
+        let (count, mut added) = (self.sources().len() as f64, 0);
+        let mut waiting: Vec<Vec<Layer>> = Vec::new();
+        // One batch is added while the next is computed, so that no thread waits for the adding.
+        for batch in self.sources().chunks(per_thread * rayon::current_num_threads()).chain([&[][..]]) {
+            monitor.report("Stacking the virtual sources", added as f64 / count.max(1.0))?;
+            added += waiting.len();
+            let add = || {
+                for (method, stack) in stacks.iter_mut().enumerate() {
+                    stack.add(&waiting.iter().map(|layers| &layers[method]).collect::<Vec<_>>(), added as f64 / count);
+                }
             };
-            let layers: Vec<Vec<Layer>> = batch.par_iter().with_max_len(1).map(layers).collect();
-            for (method, stack) in stacks.iter_mut().enumerate() {
-                stack.add(&layers.iter().map(|layers| &layers[method]).collect::<Vec<_>>());
+            waiting = rayon::join(add, || batch.par_iter().with_max_len(1).map(layers_of).collect()).1;
+            if added > 0 {
+                watch(&stacks);
             }
-            watch(&stacks);
         }
         Ok(stacks.into_iter().map(|stack| self.finish(stack, report.clone())).collect())
     }

@@ -1,5 +1,6 @@
 //! Finds times and whole stations that disagree with their neighbours.
 
+use super::dealing::dealt;
 use super::gather::Gather;
 use crate::job::{Monitor, Result, map_watched};
 use crate::statistics::{SIGMA_PER_MAD, median, median_and_spread};
@@ -53,7 +54,7 @@ pub(super) struct Screen<'a> {
 }
 
 impl Screen<'_> {
-    /// Marks the outliers in the gathers of `sources`, and the arrivals at faulty stations.
+    /// Marks the outliers in the gathers of `sources`, which ascend, and the arrivals at faulty stations.
     pub fn apply(&self, gathers: &mut [Gather], sources: &[u32], monitor: &dyn Monitor) -> Result<Screening> {
         let neighbours = self.neighbours(gathers);
         let judge = |&source: &u32| self.misfits(&gathers[source as usize], &neighbours);
@@ -63,14 +64,12 @@ impl Screen<'_> {
         scaled.retain(|size| size.is_finite());
         let limit = (self.sigmas * SIGMA_PER_MAD * median(&mut scaled)).max(LEAST_ERROR * self.period);
 
-        let mut by_station: Vec<Vec<(u32, Misfit)>> = vec![Vec::new(); gathers.len()];
-        for (&source, misfits) in sources.iter().zip(&misfits) {
-            for (arrival, &misfit) in
-                gathers[source as usize].0.iter().zip(misfits).filter(|(_, one)| one.seconds.is_finite())
-            {
-                by_station[arrival.receiver() as usize].push((source, misfit));
-            }
-        }
+        let by_station = dealt(gathers.len(), || {
+            sources.iter().zip(&misfits).flat_map(|(&source, misfits)| {
+                let judged = gathers[source as usize].0.iter().zip(misfits).filter(|(_, one)| one.seconds.is_finite());
+                judged.map(move |(arrival, &misfit)| (arrival.receiver(), (source, misfit)))
+            })
+        });
         let judged = by_station.par_iter().enumerate().filter(|(_, misfits)| misfits.len() >= MIN_SOURCES);
         let (mut residuals, faults): (Vec<StationResidual>, Vec<Option<StationFault>>) = judged
             .map(|(station, misfits)| {
@@ -86,12 +85,13 @@ impl Screen<'_> {
         residuals.sort_by(|a, b| b.typical.total_cmp(&a.typical));
         let faults: Vec<StationFault> = faults.into_iter().flatten().collect();
 
-        for (&source, misfits) in sources.iter().zip(&misfits) {
-            for (arrival, misfit) in gathers[source as usize].0.iter_mut().zip(misfits) {
+        gathers.par_iter_mut().enumerate().for_each(|(station, gather)| {
+            let Ok(index) = sources.binary_search(&(station as u32)) else { return };
+            for (arrival, misfit) in gather.0.iter_mut().zip(&misfits[index]) {
                 let faulty = faults.binary_search_by_key(&arrival.receiver(), |found| found.station).is_ok();
                 arrival.rejected = if faulty { !self.keep_faulty } else { f64::from(misfit.scaled.abs()) > limit };
             }
-        }
+        });
         Ok(Screening { faults, residuals })
     }
 

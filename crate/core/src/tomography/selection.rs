@@ -1,6 +1,6 @@
 //! Which picks and which virtual sources go into a map.
 
-use super::gather::{Arrival, Gather, gathers};
+use super::gather::{Arrival, Gather, gathers, pair_distances};
 use super::report::{Counted, MapReport};
 use super::screen::Screen;
 use super::site::spread_order;
@@ -31,9 +31,11 @@ impl Selection {
         for (status, count) in picks.tally().into_iter().filter(|&(status, _)| status != Status::Kept) {
             report.lose_pairs(count, status);
         }
-        let velocity = typical_velocity(problem);
+        let apart = pair_distances(stations, picks);
+        let velocity = typical_velocity(&picks.picks, &apart);
         let distances = site.distances((picks.period, velocity), preset, settings, &mut report.choices);
-        let (mut gathers, [too_near, too_far]) = gathers(stations, picks, &distances);
+        let (mut gathers, [too_near, too_far]) = gathers(stations.len(), (&picks.picks, &apart), &distances);
+        drop(apart);
         if settings.as_listed {
             gathers.iter_mut().for_each(|gather| gather.0.retain(|arrival| !arrival.reversed));
         }
@@ -94,12 +96,11 @@ impl Selection {
     }
 }
 
-fn typical_velocity(Problem { stations, picks, .. }: &Problem) -> f64 {
-    let velocity = |pick: &Pick| {
-        stations.frame().range(stations.position(pick.source), stations.position(pick.receiver)).0
-            / f64::from(pick.time)
-    };
-    median(&mut picks.picks.iter().filter(|pick| pick.is_kept() && pick.time > 0.0).map(velocity).collect::<Vec<_>>())
+fn typical_velocity(picks: &[Pick], distances: &[f64]) -> f64 {
+    let measured = picks.iter().zip(distances).filter(|(pick, distance)| pick.time > 0.0 && !distance.is_nan());
+    let mut velocities = Vec::with_capacity(picks.len());
+    velocities.extend(measured.map(|(pick, distance)| distance / f64::from(pick.time)));
+    median(&mut velocities)
 }
 
 /// The size of the gather that the arrival three quarters of the way up belongs to.
@@ -127,17 +128,24 @@ fn lists_chosen_sources(gathers: &[Gather]) -> bool {
 fn count_pairs(gathers: &[Gather], sources: &[u32], counted: impl Fn(u32, &Arrival) -> bool + Sync) -> usize {
     let mut is_source = vec![false; gathers.len()];
     sources.iter().for_each(|&source| is_source[source as usize] = true);
-    let in_gather = |&source: &u32| {
-        let counted_earlier = |receiver: u32| {
-            receiver < source
-                && is_source[receiver as usize]
-                && gathers[receiver as usize].at(source).is_some_and(|back| counted(receiver, back))
+    let ascending: Vec<u32> = (0..gathers.len() as u32).filter(|&station| is_source[station as usize]).collect();
+    let in_gathers = |sources: &[u32]| {
+        // The sources ascend, and so do a gather's receivers, so the search for the way back never has to go back.
+        let mut unread: Vec<&[Arrival]> = gathers.iter().map(|gather| &gather.0[..]).collect();
+        let mut counted_earlier = |source: u32, receiver: u32| {
+            let rest = &mut unread[receiver as usize];
+            *rest = &rest[rest.iter().take_while(|back| back.receiver() < source).count()..];
+            rest.first().is_some_and(|back| back.receiver() == source && counted(receiver, back))
         };
-        gathers[source as usize]
-            .0
-            .iter()
-            .filter(|arrival| counted(source, arrival) && !counted_earlier(arrival.receiver()))
-            .count()
+        let mut count = 0;
+        for &source in sources {
+            for arrival in gathers[source as usize].0.iter().filter(|arrival| counted(source, arrival)) {
+                let receiver = arrival.receiver();
+                let is_repeat = receiver < source && is_source[receiver as usize] && counted_earlier(source, receiver);
+                count += usize::from(!is_repeat);
+            }
+        }
+        count
     };
-    sources.par_iter().map(in_gather).sum()
+    ascending.par_chunks(ascending.len().div_ceil(4 * rayon::current_num_threads()).max(1)).map(in_gathers).sum()
 }

@@ -31,21 +31,24 @@ impl Sample {
 pub(super) struct Layer {
     source: u32,
     samples: Vec<(u32, Sample)>,
-    /// The mean and the standard deviation of its velocities (m/s).
-    spread: (f64, f64),
 }
 
 impl Layer {
     pub fn new(source: u32, wavefront: &[WaveCell], method: Method) -> Self {
         let sample = |wave: &WaveCell| {
             let unit = wave.gradient * (127.0 / wave.gradient.length());
-            let direction = [unit.x.round() as i8, unit.y.round() as i8];
+            // Plain rounding is a call in WebAssembly.
+            let direction = [unit.x.round_ties_even() as i8, unit.y.round_ties_even() as i8];
             Some((wave.cell, Sample { slowness: wave.slowness(method)? as f32, source: source as u16, direction }))
         };
         let mut samples = Vec::with_capacity(wavefront.len());
         samples.extend(wavefront.iter().filter_map(sample));
-        let velocities: Vec<f64> = samples.iter().map(|(_, sample)| 1.0 / f64::from(sample.slowness)).collect();
-        Self { source, samples, spread: mean_and_deviation(&velocities) }
+        Self { source, samples }
+    }
+
+    /// The mean and the standard deviation of its velocities (m/s).
+    fn spread(&self) -> (f64, f64) {
+        mean_and_deviation(&self.samples.iter().map(|(_, sample)| 1.0 / f64::from(sample.slowness)).collect::<Vec<_>>())
     }
 }
 
@@ -76,7 +79,7 @@ pub struct Stack {
     pub(super) samples: Vec<Vec<Sample>>,
     /// The sum of each cell's slownesses.
     sums: Vec<f64>,
-    /// By station: the mean and the standard deviation of its velocities as a source (m/s); NaN if it is none.
+    /// By station, for the paper's rejection: [`Layer::spread`] of it as a source; NaN if it is none.
     spreads: Vec<(f64, f64)>,
     /// By station: the first of the paper's steps rejects it.
     atypical: Vec<bool>,
@@ -94,9 +97,12 @@ impl Stack {
         self.spreads.len()
     }
 
-    /// Each thread takes a band of the cells, and adds every layer to it in order.
-    pub(super) fn add(&mut self, layers: &[&Layer]) {
-        layers.iter().for_each(|layer| self.spreads[layer.source as usize] = layer.spread);
+    /// Each thread takes a band of the cells, and adds every layer to it in order. With these, `done` is the share
+    /// of the sources that is in.
+    pub(super) fn add(&mut self, layers: &[&Layer], done: f64) {
+        if let Rejection::BySource(_) = self.rejection {
+            layers.iter().for_each(|layer| self.spreads[layer.source as usize] = layer.spread());
+        }
         // Equal shares of the samples, since an array seldom fills its grid.
         let mut cells: Vec<u32> =
             layers.iter().flat_map(|layer| layer.samples.iter().step_by(64)).map(|one| one.0).collect();
@@ -118,8 +124,10 @@ impl Stack {
                 let index = (cell as usize).wrapping_sub(start);
                 let Some(samples) = samples.get_mut(index) else { continue };
                 if samples.len() == samples.capacity() {
-                    // Doubling would waste hundreds of megabytes on a large survey.
-                    samples.reserve_exact(samples.len() / 3 + 16);
+                    // Doubling would waste hundreds of megabytes on a large survey. The sources come evenly spread,
+                    // so those so far foretell the rest.
+                    let foretold = (samples.len() as f64 * (done.recip() - 1.0)) as usize;
+                    samples.reserve_exact(foretold.min(3 * samples.len()) + samples.len() / 16 + 16);
                 }
                 samples.push(sample);
                 sums[index] += f64::from(sample.slowness);
