@@ -6,6 +6,7 @@ mod definition;
 mod edit;
 mod fabric;
 mod outcome;
+mod pilot;
 mod simulation;
 mod study;
 mod trial;

@@ -1,16 +1,14 @@
 //! One period of an experiment: what every study starts from, and what it hands back.
 
 use super::board::Board;
+use super::pilot::pilot;
 use super::simulation::Setup;
 use crate::{Host, Reply, View};
-use phasefront_core::job::{Share, Unwatched};
+use phasefront_core::job::Share;
 use phasefront_core::survey::{PeriodPicks, VelocityMap};
 use phasefront_core::tomography::{MapReport, MapSettings, Method, Stack, Stacked, Tomography};
 use phasefront_core::{Error, Monitor, Result};
 use std::sync::Arc;
-
-/// A run with many times this number of sources first shows a map from these few.
-const PILOT_SOURCES: usize = 40;
 
 pub struct Trial<'a> {
     pub setup: &'a Setup<'a>,
@@ -132,7 +130,7 @@ impl Trial<'_> {
                 // A later period leaves the last one's map in sight until it has one of its own.
                 if self.index == 0 {
                     let blank = || vec![VelocityMap::unresolved(self.period(), self.board.grid); methods.len()];
-                    self.show(&|| draft(&self.pilot(methods).unwrap_or_else(blank)));
+                    self.show(&|| draft(&pilot(self, methods).unwrap_or_else(blank)));
                 }
                 (self.setup.simulate(model, self.index, sources, &Share::new(monitor, 0.0, 0.35))?, 0.35)
             }
@@ -155,21 +153,15 @@ impl Trial<'_> {
         monitor: &dyn Monitor,
         watch: &dyn Fn(&[Stack]),
     ) -> Result<Mapped> {
-        let method = if methods.contains(&Method::Helmholtz) { Method::Helmholtz } else { Method::Eikonal };
-        let input = self.setup.map_input(vec![picks.clone()], MapSettings { method, ..settings.clone() });
+        let input = self.setup.map_input(vec![picks.clone()], serving(settings, methods));
         let tomography = input.prepare(0, &Share::new(monitor, 0.0, 0.4))?;
         let stacked = input.stack((0, &tomography), methods, &Share::new(monitor, 0.4, 1.0), watch)?;
         Ok(Mapped { picks, tomography, stacked })
     }
+}
 
-    /// First maps from a few sources, when simulating them all will take a while.
-    fn pilot(&self, methods: &[Method]) -> Option<Vec<VelocityMap>> {
-        let Setup { model, sources, .. } = self.setup;
-        if sources.len() < 10 * PILOT_SOURCES || methods.contains(&Method::Straight) {
-            return None;
-        }
-        let picks = self.setup.simulate(model, self.index, &sources[..PILOT_SOURCES], &Unwatched).ok()?;
-        let mapped = self.stack(picks, self.settings(), methods, &Unwatched, &|_| ()).ok()?;
-        Some(mapped.stacked.iter().map(|stacked| stacked.stack.running_map()).collect())
-    }
+/// `settings`, with the method whose preparation serves all of `methods`.
+pub fn serving(settings: &MapSettings, methods: &[Method]) -> MapSettings {
+    let method = if methods.contains(&Method::Helmholtz) { Method::Helmholtz } else { Method::Eikonal };
+    MapSettings { method, ..settings.clone() }
 }
