@@ -33,4 +33,5 @@ export type Outcome =
   | { kind: "refused"; message: string }
   | { kind: "crashed"; message: string };
 
-export type FromWorker = Update | (Outcome & { memoryBytes: number });
+/** `heldBytes` is the part of the memory that is in use. */
+export type FromWorker = Update | (Outcome & { memoryBytes: number; heldBytes: number });

@@ -12,13 +12,14 @@ const SLOWEST_PREVIEW_INTERVAL_MS = 2000;
 
 let engine: Engine | undefined;
 let memory: WebAssembly.Memory | undefined;
+let heldBytes = () => 0;
 let cancelFlag: Int32Array | undefined;
 
 const post = (message: FromWorker) => self.postMessage(message);
 
 async function start(options: Start): Promise<Outcome> {
   const [bindings, ownMemory] = await instantiate(options.compiled);
-  memory = ownMemory;
+  [memory, heldBytes] = [ownMemory, bindings.heldBytes];
   if (options.build === "threaded") {
     await bindings.initThreadPool(options.threads);
     bindings.watchThreadPool(options.crashChannel);
@@ -68,5 +69,7 @@ self.onmessage = async ({ data }: MessageEvent<ToWorker>) => {
   } catch (error) {
     outcome = { kind: "crashed", message: String(error) };
   }
-  post({ ...outcome, memoryBytes: memory?.buffer.byteLength ?? 0 });
+  // A module that has crashed may not answer.
+  const held = outcome.kind === "crashed" ? 0 : heldBytes();
+  post({ ...outcome, memoryBytes: memory?.buffer.byteLength ?? 0, heldBytes: held });
 };

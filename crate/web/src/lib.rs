@@ -4,6 +4,8 @@
 
 mod engine;
 mod file;
+#[expect(unsafe_code, reason = "an allocator cannot be written without it")]
+mod heap;
 mod picture;
 mod pool;
 
