@@ -1,6 +1,7 @@
 import { render } from "preact";
 import { explore } from "./depth/explorer";
 import { depth } from "./depth/workspace";
+import { engine } from "./engine/engine";
 import { begin } from "./experiment/address";
 import { experiment } from "./experiment/workspace";
 import { startPainter } from "./figure/painter";
@@ -16,7 +17,10 @@ const workspaces: [Workspace, ...Workspace[]] = [experiment, maps, noise, depth]
 
 // Nothing may begin on a page that is about to be loaded again.
 if (await reloadsForThreads()) await new Promise(() => undefined);
+engine.warmUp();
 startPainter();
+// The downloads and the worker get under way only once this task ends, and the first layout is slow.
+await new Promise((resume) => setTimeout(resume));
 register(workspaces);
 whenShown(experiment.title, begin);
 whenShown(maps.title, () => void resume());

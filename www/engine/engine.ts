@@ -40,6 +40,8 @@ function wantedThreads(): number {
   return Math.min(Number.isInteger(asked) && asked > 0 ? asked : navigator.hardwareConcurrency || 2, MOST_THREADS);
 }
 
+const nothing = () => undefined;
+
 export const messageOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
 
 function crashMessage(cause: string): string {
@@ -81,6 +83,11 @@ class Engine {
     });
     if (reply && !isExpected(reply)) throw new TypeError(`Expected the reply ${expected}.`);
     return reply;
+  }
+
+  /** Starts the worker ahead of the first job. If that fails, the job tries again and says why. */
+  warmUp(): void {
+    this.queue = this.queue.then(() => this.connect().then(nothing, nothing));
   }
 
   /** Puts files on one of the session's shelves, in place of those that it had. They outlast a lost worker. */

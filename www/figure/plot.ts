@@ -3,6 +3,7 @@
 import { computed, effect, signal } from "@preact/signals";
 import { messageOf } from "../engine/engine";
 import { theme } from "../frame/theme";
+import { drawSoon, withdraw } from "./frames";
 import type { Link } from "./link";
 import { painter, type Options, type Picture, type Placement, type Position, type Rect } from "./painter";
 
@@ -15,6 +16,12 @@ interface Drawn {
 
 export const contains = (area: Rect, [x, y]: Position) =>
   x >= area.left && x <= area.right && y >= area.top && y <= area.bottom;
+
+function areEqual(first: Uint8Array, second: Uint8Array): boolean {
+  if (first.length !== second.length) return false;
+  for (let index = 0; index < first.length; index++) if (first[index] !== second[index]) return false;
+  return true;
+}
 
 export class Plot {
   readonly drawn = signal<Drawn | undefined>(undefined);
@@ -32,11 +39,12 @@ export class Plot {
   private bytes: Uint8Array | undefined;
   private decoded: Uint8Array | undefined;
   private canvas: HTMLCanvasElement | undefined;
-  private frame: number | undefined;
 
   constructor(readonly link: Link) {}
 
   show(bytes: Uint8Array): void {
+    // Much of a preview repeats the last one.
+    if (this.bytes && areEqual(this.bytes, bytes)) return;
     this.bytes = bytes;
     this.schedule();
   }
@@ -76,13 +84,10 @@ export class Plot {
     return drawn && contains(drawn.area, pixel) ? drawn.placement.data(...pixel) : null;
   }
 
-  private readonly schedule = () => {
-    this.frame ??= requestAnimationFrame(() => this.draw());
-  };
+  private readonly schedule = () => drawSoon(this.draw);
 
-  private draw(): void {
-    if (this.frame !== undefined) cancelAnimationFrame(this.frame);
-    this.frame = undefined;
+  private readonly draw = (): void => {
+    withdraw(this.draw);
     const [bindings, canvas, bytes] = [painter.peek(), this.canvas, this.bytes];
     const { clientWidth: width = 0, clientHeight: height = 0 } = canvas?.parentElement ?? {};
     if (!bindings || !canvas || !bytes || width === 0 || height === 0) return;
@@ -108,7 +113,7 @@ export class Plot {
     } catch (error) {
       this.failure.value = `This figure could not be drawn. ${messageOf(error)}`;
     }
-  }
+  };
 
   private replace(next: Drawn | undefined): void {
     const old = this.drawn.peek();
