@@ -133,9 +133,10 @@ impl Table {
             return refuse(format!("It has two columns for the {}. Remove one.", format!("{role:?}").to_lowercase()));
         }
         let mark = self.decimal_mark(lines.head(), reading)?;
-        let (mut batch, mut parsed, mut good_rows) = (Vec::new(), Vec::new(), 0usize);
+        let (mut batch, mut next, mut parsed, mut good_rows) = (Vec::new(), Vec::new(), Vec::new(), 0usize);
         lines.start_at(self.first_row);
-        while self.fill(&mut batch, lines)? {
+        self.fill(&mut batch, lines)?;
+        while !batch.is_empty() {
             let split_and_parse = |(line, fields): &mut (Line, Fields)| {
                 fields.split(&line.text, self.separator);
                 match fields.count() {
@@ -146,7 +147,12 @@ impl Table {
                     _ => Some(parse(state, &Row { line: line.number, fields, columns: &self.columns, mark })),
                 }
             };
-            batch.par_iter_mut().with_min_len(256).map(split_and_parse).collect_into_vec(&mut parsed);
+            // Only this thread may read, so it fetches the next batch meanwhile.
+            let filled = rayon::in_place_scope(|scope| {
+                let rows = batch.par_iter_mut().with_min_len(256).map(split_and_parse);
+                scope.spawn(|_| rows.collect_into_vec(&mut parsed));
+                self.fill(&mut next, lines)
+            });
             for ((line, fields), parsed) in batch.iter().zip(parsed.drain(..)) {
                 let row = Row { line: line.number, fields, columns: &self.columns, mark };
                 if line.is_legacy {
@@ -162,6 +168,8 @@ impl Table {
                     Err(problem) => reading.skip_row(line.number, &problem),
                 }
             }
+            filled?;
+            std::mem::swap(&mut batch, &mut next);
         }
         match (good_rows, reading.bad_rows.first()) {
             (0, Some(first)) => refuse(format!("None of its rows can be read. {first}")),
@@ -180,8 +188,8 @@ impl Table {
         }
     }
 
-    /// Puts the next rows in `batch`, reusing its buffers. False if there are none.
-    fn fill(&self, batch: &mut Vec<(Line, Fields)>, lines: &mut Lines) -> Outcome<bool> {
+    /// Puts the next rows in `batch`, reusing its buffers.
+    fn fill(&self, batch: &mut Vec<(Line, Fields)>, lines: &mut Lines) -> Outcome<()> {
         let (mut count, mut bytes) = (0, 0);
         while bytes < BATCH_BYTES
             && let Some(line) = lines.next_line()?
@@ -201,7 +209,7 @@ impl Table {
             (count, bytes) = (count + 1, bytes + row.text.len().max(64));
         }
         batch.truncate(count);
-        Ok(count > 0)
+        Ok(())
     }
 
     /// Adds lines to `row` while it ends inside quotes.
