@@ -57,18 +57,25 @@ test("fifty runs and cancellations in a row leave memory flat", async ({ page })
     WebAssembly.Memory = function (options: WebAssembly.MemoryDescriptor) {
       return (Object.assign(self, { drawing: new Memory(options) }) as { drawing: WebAssembly.Memory }).drawing;
     } as unknown as typeof Memory;
+    self.Worker = class extends Worker {
+      constructor(...parameters: ConstructorParameters<typeof Worker>) {
+        super(...parameters);
+        this.addEventListener("message", ({ data }) => Object.assign(self, { last: data }));
+      }
+    };
   });
   await page.goto("/?threads=2");
   await page.getByLabel("Array", { exact: true }).first().selectOption("regular");
-  await set(page, "Virtual sources", "20");
-  await expectState(page, "done");
+  // The engine's memory never shrinks. A whole run takes it as far as a cancelled one could, however late that stops.
+  await set(page, "Virtual sources", "900");
+  await expect.poll(() => stat(page, "sources")).toBe(900);
   const session = await page.context().newCDPSession(page);
   const held = async () => {
     await session.send("HeapProfiler.collectGarbage");
     const { usedSize, backingStorageSize } = await session.send("Runtime.getHeapUsage");
     const drawing = await page.evaluate("drawing.buffer.byteLength");
     const engine = await page.locator("html").getAttribute("data-memory-bytes");
-    return [usedSize, backingStorageSize, Number(drawing), Number(engine)];
+    return [usedSize, backingStorageSize, drawing, engine, await page.evaluate("last.heldBytes")].map(Number);
   };
   const rounds = async (count: number) => {
     for (let round = 0; round < count; round++) {
@@ -81,7 +88,8 @@ test("fifty runs and cancellations in a row leave memory flat", async ({ page })
     }
     return held();
   };
-  const [early, late] = [await rounds(5), await rounds(20)];
+  const [early, late] = [await rounds(6), await rounds(20)];
   // A leak of one map in each run would be over this.
   late.forEach((bytes, index) => expect(bytes - early[index], `${early} to ${late}`).toBeLessThan(2e6));
+  expect(late[4] - early[4]).toBeLessThan(1e5);
 });

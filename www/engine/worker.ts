@@ -5,8 +5,8 @@ import type { Engine, Watcher } from "../generated/first/phasefront";
 import { instantiate } from "./bindings";
 import type { FromWorker, Outcome, Start, Task, ToWorker } from "./protocol";
 
-const PROGRESS_INTERVAL_MS = 80;
-const PREVIEW_INTERVAL_MS = 300;
+const PROGRESS_INTERVAL_MS = 200;
+const PREVIEW_INTERVAL_MS = 500;
 /** Previews thin out as a job goes on, since each changes less than the last. */
 const SLOWEST_PREVIEW_INTERVAL_MS = 2000;
 
