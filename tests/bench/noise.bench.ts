@@ -3,7 +3,7 @@
 import { readdirSync, rmSync } from "node:fs";
 import { expect } from "@playwright/test";
 import { button, set, test } from "../site";
-import { CORES, finished, INPUTS, peakMemory, phasefront, python, report, when } from "./support";
+import { CORES, finished, INPUTS, median, peakMemory, phasefront, python, repeated, report, when } from "./support";
 
 /** As noise.py has them. */
 const SETTINGS = [
@@ -31,12 +31,11 @@ test("correlation", async ({ page }) => {
 
   python("noise.py", ["write", "noise-records", "100", "6"]);
   const oneThread = correlate("noise-records", 1);
-  // Runs this short vary by a tenth, so each side has its median of five, taken in turn.
-  const turns = Array.from({ length: 5 }, () => {
+  const turns = await repeated(() => {
     remove("noise-peer");
     return [correlate("noise-records"), python("noise.py", ["correlate", "noise-records", "noise-peer"])];
   });
-  const [native, peer] = [0, 1].map((side) => turns.map((turn) => turn[side]).sort((a, b) => a.seconds - b.seconds)[2]);
+  const [native, peer] = [0, 1].map((side) => median(turns, (turn) => turn[side].seconds)[side]);
   const difference = Number(python("noise.py", ["compare", "noise-peer", "noise-ours"]).printed);
   expect(difference).toBeLessThan(0.01);
 

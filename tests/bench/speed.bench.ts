@@ -1,54 +1,72 @@
 /** The first screen and the eikonal maps. It measures and never judges: no row fails for being slow. */
 
 import { statSync } from "node:fs";
-import type { Page } from "@playwright/test";
+import type { Browser, Page } from "@playwright/test";
 import { LESSONS } from "../../www/experiment/lessons";
 import { button, stat, test } from "../site";
 import { timeGmtSurface } from "./gmt";
-import { CORES, finished, INPUTS, peakMemory, phasefront, report, seconds, when } from "./support";
+import { CORES, finished, INPUTS, median, peakMemory, phasefront, repeated, report, seconds, when } from "./support";
 
 /** A map looks like its model from about this correlation on. */
 const RECOGNISABLE = 0.6;
 
-// Chromium is busy for a moment after it opens a window. A user's browser is already open, though its cache is cold too.
-test.beforeEach(async ({ page }) => {
+/** Milliseconds, or zero: the browser reports only tasks of 50 ms or more. */
+async function longestTask(page: Page) {
+  const tasks = (await page.locator("html").getAttribute("data-blocked"))?.split(",").slice(1).map(Number) ?? [];
+  return Math.max(0, ...tasks);
+}
+
+/** A page in a profile of its own, so that it has nothing stored, cached or compiled. */
+async function freshPage(browser: Browser, baseURL: string | undefined) {
+  const page = await browser.newPage({ baseURL, serviceWorkers: "block", viewport: { width: 1366, height: 768 } });
   await page.addInitScript(() => {
     const record = (entry: PerformanceEntry) => (document.documentElement.dataset.blocked += `,${entry.duration}`);
     new PerformanceObserver((list) => list.getEntries().forEach(record)).observe({ type: "longtask" });
   });
+  // Chromium is busy for a moment after it opens a window. A user's browser is already open.
   await page.waitForTimeout(2000);
-});
-
-/** The browser reports only tasks of 50 ms or more. */
-async function longestTask(page: Page) {
-  const tasks = (await page.locator("html").getAttribute("data-blocked"))?.split(",").slice(1).map(Number) ?? [];
-  return `main thread blocked for ${tasks.length > 0 ? `${Math.max(...tasks)} ms at most` : "under 50 ms"}`;
+  return page;
 }
 
-/** Seconds from adding the files to the finished maps, with nothing stored from before. */
-async function map(page: Page, files: string[], threads = CORES) {
-  await page.goto("/icon.svg");
-  await page.evaluate(() => new Promise((done) => (indexedDB.deleteDatabase("phasefront-maps").onsuccess = done)));
-  await page.goto(`/?threads=${threads}&view=maps`);
+/** From adding the files to the finished maps. The caller closes the page. */
+async function map(browser: Browser, baseURL: string | undefined, files: string[]) {
+  const page = await freshPage(browser, baseURL);
+  await page.goto("/?view=maps");
+  await when(page, "html[data-threads]");
+  // Nobody picks files in less.
+  await page.waitForTimeout(1000);
   const began = await when(page, "main");
   await page.getByLabel("Add files").setInputFiles(files.map((name) => `${INPUTS}/${name}`));
   await button(page, "Run").click();
-  return (await finished(page)) - began;
+  const time = (await finished(page)) - began;
+  const [memory, blocked] = [await peakMemory(page), await longestTask(page)];
+  return { page, time, memory, blocked, sources: await stat(page, "sources"), pairs: await stat(page, "pairs") };
 }
 
-test("landing page", async ({ page }) => {
-  await page.goto("/", { waitUntil: "commit" });
-  const browser = await when(page, '[data-stat="correlation"]', RECOGNISABLE);
-  const note = `finished after ${seconds(await finished(page))}; ${await longestTask(page)}`;
-  report({ workload: "First screen: a recognisable checkerboard", browser, memory: await peakMemory(page), note });
+const closed = async <Run extends { page: Page }>(run: Run) => (await run.page.close(), run);
+
+const blockage = (runs: { blocked: number }[]) => {
+  const longest = Math.max(...runs.map(({ blocked }) => blocked));
+  return `main thread blocked for ${longest > 0 ? `${longest} ms at most` : "under 50 ms"}`;
+};
+
+test("landing page", async ({ browser, baseURL }) => {
+  const runs = await repeated(async () => {
+    const page = await freshPage(browser, baseURL);
+    await page.goto("/", { waitUntil: "commit" });
+    const [time, end] = [await when(page, '[data-stat="correlation"]', RECOGNISABLE), await finished(page)];
+    return closed({ page, time, end, memory: await peakMemory(page), blocked: await longestTask(page) });
+  });
+  const { time, end, memory } = median(runs, (run) => run.time);
+  const note = `finished after ${seconds(end)}; ${blockage(runs)}`;
+  report({ workload: "First screen: a recognisable checkerboard", browser: time, memory, note });
 });
 
 test("lessons", async ({ browser, baseURL }) => {
   const [first, last]: number[][] = [[], []];
   for (const { id } of LESSONS) {
-    const page = await browser.newPage({ serviceWorkers: "block", viewport: { width: 1366, height: 768 } });
-    await page.waitForTimeout(2000);
-    await page.goto(`${baseURL}/#lesson=${id}`, { waitUntil: "commit" });
+    const page = await freshPage(browser, baseURL);
+    await page.goto(`/#lesson=${id}`, { waitUntil: "commit" });
     first.push(await when(page, "[data-stat][data-value]"));
     last.push(await finished(page));
     await page.close();
@@ -61,57 +79,55 @@ test("lessons", async ({ browser, baseURL }) => {
   });
 });
 
-test("map job", async ({ page }) => {
+test("map job", async ({ browser, baseURL, site }) => {
   const files = ["stations.csv", "times.csv"];
-  const browser = await map(page, files);
-  const [memory, blocked, pairs] = [await peakMemory(page), await longestTask(page), await stat(page, "pairs")];
-  const workload = `Valhall-like map: ${await stat(page, "sources")} sources, ${pairs} times from a table`;
-  const oneThread = await map(page, files, 1);
-  await page.close();
-  const native = phasefront(["map", ...files, "--out", "map.csv"]).seconds;
+  const run = async (isolated: boolean) => {
+    // Without isolation there is no pool, so all of the work is on one thread.
+    site.isolated = isolated;
+    return closed(await map(browser, baseURL, files));
+  };
+  const turns = await repeated(async () => [await run(true), await run(false)]);
+  const [all, one] = [0, 1].map((side) => median(turns, (turn) => turn[side].time)[side]);
+  const command = (threads: number) => phasefront(["map", ...files, "--out", "map.csv"], threads).seconds;
+  const commands = await repeated(() => [command(CORES), command(1)]);
+  const [native, nativeOne] = [0, 1].map((side) => median(commands, (turn) => turn[side])[side]);
   const { wholeGrid, ownWindow } = await timeGmtSurface(INPUTS, CORES);
-  const note = `${blocked}; GMT on each source's own window takes ${seconds(ownWindow)}`;
   report({
-    workload,
-    browser,
+    workload: `Valhall-like map: ${all.sources} sources, ${all.pairs} times from a table`,
+    browser: all.time,
     native,
-    oneThread,
-    memory,
+    oneThread: one.time,
+    memory: all.memory,
     peer: { name: "`gmt surface`", seconds: wholeGrid, against: "browser" },
-    note,
+    note:
+      `${blockage(turns.flat())}; natively ${seconds(nativeOne)} on one thread; ` +
+      `GMT on each source's own window takes ${seconds(ownWindow)}`,
   });
 });
 
-test("ten times the stations", async ({ page }) => {
-  const measure = async (name: string) => {
-    const time = await map(page, [`${name}-stations.csv`, `${name}-times.csv`]);
-    return { time, sources: await stat(page, "sources"), pairs: await stat(page, "pairs") };
-  };
-  const small = await measure("small");
-  const memory = await peakMemory(page);
-  const large = await measure("large");
+test("ten times the stations", async ({ browser, baseURL }) => {
+  const run = async (name: string) =>
+    closed(await map(browser, baseURL, [`${name}-stations.csv`, `${name}-times.csv`]));
+  const turns = await repeated(async () => [await run("small"), await run("large")]);
+  const [small, large] = [0, 1].map((side) => median(turns, (turn) => turn[side].time)[side]);
   report({
     workload: `Map at 0.5 s: ${small.sources} sources, ${small.pairs} times`,
     browser: small.time,
-    memory,
+    memory: small.memory,
     growth: large.time / small.time,
     note: `${large.sources} sources at the same density have ${(large.pairs / small.pairs).toFixed(1)} times the pairs`,
   });
 });
 
-test("survey", async ({ page }) => {
-  const tenth = await map(page, ["tenth.sgy"]);
-  const browser = await map(page, ["whole.sgy"]);
+test("survey", async ({ browser, baseURL }) => {
+  const tenth = await closed(await map(browser, baseURL, ["tenth.sgy"]));
+  const whole = await map(browser, baseURL, ["whole.sgy"]);
+  const { page, time, memory } = whole;
   const periods = await page.locator('[aria-label="Period shown"] button').count();
-  const [memory, blocked] = [await peakMemory(page), await longestTask(page)];
   await page.getByRole("tab", { name: "Import" }).click();
   const size = `${(statSync(`${INPUTS}/whole.sgy`).size / 1e9).toFixed(1)} GB`;
   const workload = `SEG-Y to maps at ${periods} periods: ${await stat(page, "correlations")} pairs, ${size}`;
-  report({
-    workload,
-    browser,
-    memory,
-    growth: browser / tenth,
-    note: `growth is from a tenth of the pairs; ${blocked}`,
-  });
+  const note = `growth is from a tenth of the pairs; ${blockage([whole])}`;
+  report({ workload, browser: time, memory, growth: time / tenth.time, note });
+  await page.close();
 });

@@ -34,6 +34,16 @@ export const report = (row: Row) => appendFileSync(ROWS, `${JSON.stringify(row)}
 
 export const seconds = (value: number) => `${Number(value.toPrecision(value < 1 ? 2 : 3))} s`;
 
+/** Short runs vary by a fifth, so they are made five times, and any that are compared take turns. */
+export async function repeated<Run>(run: () => Run | Promise<Run>) {
+  const runs: Run[] = [];
+  while (runs.length < 5) runs.push(await run());
+  return runs;
+}
+
+export const median = <Run>(runs: Run[], time: (run: Run) => number) =>
+  runs.toSorted((a, b) => time(a) - time(b))[Math.floor(runs.length / 2)];
+
 /** The page's own clock (s since it was opened) when `selector` first matches, and its value is at least `least`. */
 export async function when(page: Page, selector: string, least?: number) {
   const matched = await page.waitForFunction(
