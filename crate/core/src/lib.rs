@@ -27,5 +27,6 @@ pub mod synthetic;
 pub mod time_lapse;
 
 pub mod tomography;
+mod vectors;
 
 pub use job::{Error, Monitor, Result};

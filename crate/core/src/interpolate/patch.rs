@@ -6,8 +6,9 @@
 
 use super::cholesky::{LANES, dot, dot_rows, factorise, multiply, solve};
 use super::kernel::{Derivative, Kernel};
-use super::spline::{SplineSystem, Trend, add_scaled};
+use super::spline::{SplineSystem, Trend};
 use crate::survey::Point;
+use crate::vectors::add_scaled;
 
 pub struct Patch {
     kernel: Kernel,

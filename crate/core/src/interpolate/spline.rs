@@ -2,6 +2,7 @@
 
 use super::cholesky::{dot, factorise, solve};
 use crate::survey::{Bounds, Point};
+use crate::vectors::add_scaled;
 
 /// Damping relative to the mean diagonal that keeps stations on one site from making the system singular.
 const LEAST_DAMPING: f64 = 1e-11;
@@ -64,10 +65,6 @@ pub struct Polynomial {
     pub values: Vec<f64>,
     /// Of the monomials.
     pub coefficients: [f64; 6],
-}
-
-pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
 }
 
 /// Solves (K + damping I) w + trend = values, with w orthogonal to the trend.

@@ -2,8 +2,9 @@
 
 use super::cholesky::dot;
 use super::kernel::KernelTable;
-use super::spline::{SplineSystem, Trend, add_scaled};
+use super::spline::{SplineSystem, Trend};
 use crate::survey::Point;
+use crate::vectors::add_scaled;
 
 pub struct Surface<'a> {
     table: &'a KernelTable,

@@ -5,6 +5,7 @@
 
 use super::wrap;
 use crate::survey::{Bounds, Grid, Point};
+use crate::vectors::add_scaled;
 use std::f64::consts::TAU;
 
 /// About this many cells cover the array; an update costs the square of their number.
@@ -99,7 +100,7 @@ impl SlownessModel {
             self.trace(seen.ends, |node, weight| path[node] += weight * wavelengths as f32);
             gain.fill(0.0);
             for (row, &weight) in covariance.chunks_exact(count).zip(&path).filter(|(_, weight)| **weight != 0.0) {
-                add_scaled(&mut gain, row, weight);
+                add_scaled(&mut gain, weight, row);
             }
             let along = |values: &[f32]| f64::from(path.iter().zip(values).map(|(a, b)| a * b).sum::<f32>());
             let (predicted, doubt) = (wavelengths + along(&model.anomaly), along(&gain).max(0.0));
@@ -118,18 +119,14 @@ impl SlownessModel {
                 }
             };
             if weight > 0.02 {
-                add_scaled(&mut model.anomaly, &gain, (innovation / variance) as f32);
+                add_scaled(&mut model.anomaly, (innovation / variance) as f32, &gain);
                 for (row, &share) in covariance.chunks_exact_mut(count).zip(&gain) {
-                    add_scaled(row, &gain, -share / variance as f32);
+                    add_scaled(row, -share / variance as f32, &gain);
                 }
             }
         }
         model
     }
-}
-
-fn add_scaled(sum: &mut [f32], values: &[f32], factor: f32) {
-    sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
 }
 
 /// In cycles squared: uneven sources, most of all at short range; random noise; and what straight rays miss.

@@ -1,6 +1,7 @@
 //! What the regularised inversions share: the Laplacian over some of a grid's cells, and conjugate gradients.
 
 use crate::survey::Grid;
+use crate::vectors::{add_scaled, dot};
 
 /// The cells that are solved for. Values over it are in the order of `cells`.
 pub(super) struct Domain {
@@ -34,8 +35,7 @@ impl Domain {
 
     /// Adds half the gradient of `weight` times the squared Laplacian of `values` to `sums`.
     pub fn add_roughness(&self, weight: f64, values: &[f64], sums: &mut [f64]) {
-        let twice = self.laplacian(&self.laplacian(values));
-        sums.iter_mut().zip(twice).for_each(|(sum, term)| *sum += weight * term);
+        add_scaled(sums, weight, &self.laplacian(&self.laplacian(values)));
     }
 }
 
@@ -72,15 +72,11 @@ impl Descent {
             self.energy = 0.0;
             return;
         }
-        self.solution.iter_mut().zip(&self.direction).for_each(|(value, step)| *value += length * step);
-        self.residual.iter_mut().zip(product).for_each(|(value, change)| *value -= length * change);
+        add_scaled(&mut self.solution, length, &self.direction);
+        add_scaled(&mut self.residual, -length, product);
         let estimate = precondition(&self.residual);
         let energy = dot(&self.residual, &estimate);
         let memory = energy / std::mem::replace(&mut self.energy, energy);
         self.direction.iter_mut().zip(estimate).for_each(|(step, fresh)| *step = fresh + memory * *step);
     }
-}
-
-fn dot(first: &[f64], second: &[f64]) -> f64 {
-    first.iter().zip(second).map(|(a, b)| a * b).sum()
 }

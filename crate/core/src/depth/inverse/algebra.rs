@@ -2,20 +2,12 @@
 
 use crate::interpolate::cholesky::{factorise, solve};
 use crate::random::Random;
+use crate::vectors::dot;
 
 /// The inverse variance of a uniform prior on the unit interval.
 pub const PRIOR_PRECISION: f64 = 12.0;
 /// Holds a parameter at its bound, as a multiple of its own curvature.
 const PINNING: f64 = 1e8;
-
-pub fn dot(first: &[f64], second: &[f64]) -> f64 {
-    first.iter().zip(second).map(|(first, second)| first * second).sum()
-}
-
-/// Adds `factor` times `source` to `target`.
-pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
-}
 
 /// Adds `factor` times the product of a square matrix and a vector to `target`.
 pub fn add_product(target: &mut [f64], factor: f64, matrix: &[f64], vector: &[f64]) {

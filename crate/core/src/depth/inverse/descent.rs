@@ -1,8 +1,9 @@
 //! The nearest minimum, by the method of Levenberg and Marquardt.
 
 use super::Sample;
-use super::algebra::{PRIOR_PRECISION, Stepper, add_diagonal, add_scaled, advance, dot, form};
+use super::algebra::{PRIOR_PRECISION, Stepper, add_diagonal, advance, form};
 use super::misfit::{Misfit, Quadratic};
+use crate::vectors::{add_scaled, dot};
 
 const MOST_STEPS: usize = 60;
 const LEAST_DAMPING: f64 = 1e-6;

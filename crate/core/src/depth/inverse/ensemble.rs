@@ -1,6 +1,6 @@
 //! Models drawn in proportion to their probability, which those of a search are not.
 
-use super::algebra::{add_scaled, covariance};
+use super::algebra::covariance;
 use super::descent::descend;
 use super::misfit::{Data, Misfit};
 use super::{Parametrisation, Sample};
@@ -9,6 +9,7 @@ use crate::interpolate::cholesky::factorise;
 use crate::job::Share;
 use crate::random::Random;
 use crate::statistics::quantile;
+use crate::vectors::add_scaled;
 use crate::{Monitor, Result};
 
 const STAGE: &str = "Sampling the uncertainty";

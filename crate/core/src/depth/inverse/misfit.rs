@@ -3,6 +3,7 @@
 use super::parametrisation::{GRADED_LAYERS, Parametrisation};
 use crate::depth::{DepthSettings, LayeredModel, Waveguide};
 use crate::survey::{CurvePoint, VelocityKind, Wave};
+use crate::vectors::dot;
 
 /// No velocity is trusted to better than this fraction, so that one cannot outweigh all the others.
 const LEAST_ERROR: f64 = 0.001;
@@ -182,8 +183,8 @@ impl<'a> Misfit<'a> {
         }
         let columns = || jacobian.chunks_exact(self.residuals.len());
         let quadratic = Quadratic {
-            gradient: columns().map(|column| super::algebra::dot(column, &self.residuals)).collect(),
-            hessian: columns().flat_map(|row| columns().map(|column| super::algebra::dot(row, column))).collect(),
+            gradient: columns().map(|column| dot(column, &self.residuals)).collect(),
+            hessian: columns().flat_map(|row| columns().map(|column| dot(row, column))).collect(),
         };
         self.jacobian = jacobian;
         quadratic

@@ -2,10 +2,11 @@
 
 use crate::depth::for_each_index;
 use crate::depth::inverse::Quadratic;
-use crate::depth::inverse::algebra::{Stepper, add_product, add_scaled, advance, form};
+use crate::depth::inverse::algebra::{Stepper, add_product, advance, form};
 use crate::depth::rock::bell;
 use crate::random::Random;
 use crate::survey::Grid;
+use crate::vectors::add_scaled;
 use crate::{Monitor, Result};
 
 /// Neighbours whose velocities differ by more than this fraction are taken to have an edge between them, and the

@@ -3,11 +3,12 @@
 use super::annealing::{Lattice, Node};
 use super::cells::Region;
 use super::{LATERAL_STAGE, velocity_slopes};
-use crate::depth::inverse::algebra::{PRIOR_PRECISION, add_diagonal, add_product, add_scaled, dot};
+use crate::depth::inverse::algebra::{PRIOR_PRECISION, add_diagonal, add_product};
 use crate::depth::inverse::{Misfit, Quadratic};
 use crate::depth::{Layer, Parametrisation, for_each_index};
 use crate::job::Share;
 use crate::survey::Grid;
+use crate::vectors::{add_scaled, dot};
 use crate::{Monitor, Result};
 
 /// The relative difference between neighbouring cells that costs as much as one residual of one standard deviation.

@@ -7,6 +7,7 @@ use super::Estimate;
 use crate::statistics::{SIGMA_PER_MAD, median, median_and_spread};
 use crate::survey::Point;
 use crate::tomography::stack::Sample;
+use crate::vectors::dot;
 use std::f64::consts::TAU;
 
 /// Waves from one sector of 20 degrees have crossed the same ground and the same gaps, and so share their errors.
@@ -105,10 +106,6 @@ impl Normal {
         }
         Some(values)
     }
-}
-
-fn dot(first: &[f64], second: &[f64]) -> f64 {
-    first.iter().zip(second).map(|(a, b)| a * b).sum()
 }
 
 /// What the harmonics say of one cell.

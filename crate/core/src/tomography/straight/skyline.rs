@@ -1,5 +1,6 @@
 //! The Cholesky factor of a diagonal plus the squared Laplacian, which stands in for the normal equations' matrix.
 
+use crate::interpolate::cholesky::dot;
 use crate::tomography::regularise::Domain;
 
 /// Times the roughness's weight, this is added to the diagonal so that single precision cannot lose a pivot.
@@ -63,13 +64,4 @@ impl Skyline {
 /// Entries die away from the stencil, and their products would become subnormal numbers, which are very slow.
 fn flushed(value: f32) -> f32 {
     if value.abs() < 1e-18 { 0.0 } else { value }
-}
-
-/// In lanes, so that the compiler vectorises it.
-fn dot(first: &[f32], second: &[f32]) -> f32 {
-    let ((first, first_rest), (second, second_rest)) = (first.as_chunks::<8>(), second.as_chunks::<8>());
-    let add =
-        |sums: [f32; 8], (a, b): (&[f32; 8], &[f32; 8])| std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
-    let sums = first.iter().zip(second).fold([0.0; 8], add);
-    sums.iter().sum::<f32>() + first_rest.iter().zip(second_rest).map(|(a, b)| a * b).sum::<f32>()
 }
