@@ -61,9 +61,14 @@ pub fn round_number(value: f64) -> f64 {
     [1.0, 2.0, 2.5, 5.0, 10.0].map(scaled).into_iter().min_by(|a, b| ratio(a).total_cmp(&ratio(b))).unwrap_or(value)
 }
 
-/// With two significant figures, for a number that people will read and retype.
+/// `value` to so many significant digits, as the nearest number to what will be printed.
+pub fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.0$e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// For a number that people will read and retype.
 pub fn two_figures(value: f64) -> f64 {
-    format!("{value:.1e}").parse().unwrap_or(value)
+    significant(value, 2)
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use crate::{Job, Output, Panel, Recipe, Stat, View};
 use base64::prelude::{BASE64_STANDARD, Engine};
+use phasefront_core::statistics::significant;
 use phasefront_plot::{Figure, Options, Theme};
 use serde_json::Value;
 use std::fmt::{self, Display};
@@ -118,22 +119,15 @@ fn write_view(out: &mut dyn Write, view: &View, units: &Units) -> io::Result<()>
         )?;
     }
     writeln!(out, "</div>")?;
-    let choices = view
-        .choices
-        .0
-        .iter()
-        .map(|one| [one.setting.clone(), units.after(rounded(one.value), &one.setting), one.reason.clone()]);
+    let choices = view.choices.0.iter().map(|one| {
+        [one.setting.clone(), units.after(significant(one.value, 5).to_string(), &one.setting), one.reason.clone()]
+    });
     write_table(out, ["Value used for", "Value", "Why"], choices.collect())?;
     let losses = view.losses.iter().map(|loss| {
         let counted = format!("{} {:?}", loss.count, loss.counted).to_lowercase();
         [counted, loss.reason.clone(), loss.setting.clone().unwrap_or_default()]
     });
     write_table(out, ["Left out", "Why", "Setting"], losses.collect())
-}
-
-/// To five significant figures.
-fn rounded(value: f64) -> String {
-    format!("{value:.4e}").parse().unwrap_or(value).to_string()
 }
 
 fn write_settings(out: &mut dyn Write, recipe: &Recipe, units: &Units) -> io::Result<()> {

@@ -5,8 +5,7 @@ use super::gather::QUARTERS;
 use super::pursuit::{MIN_POINTS, RESOLUTION, Ridge, at, refit, slope};
 use super::spectra::{Fit, Spectra};
 use super::{Component, FREQUENCY_STEP, MAX_MODE};
-use crate::measure::significant;
-use crate::statistics::{mean, median};
+use crate::statistics::{mean, median, significant};
 use phasefront_fft::num_complex::Complex64;
 use std::ops::Range;
 

@@ -1,10 +1,11 @@
 //! Group times: the peak of the envelope of a spectrally balanced band (de Ridder 2014, algorithm 1).
 
 use super::gauge::{Gauge, Reading, Target, UNTAPERED};
-use super::periods::{best_rung, significant};
+use super::periods::best_rung;
 use super::plan::{Plan, Timing};
 use super::settings::MeasureSettings;
 use crate::signal::{Fourier, Window};
+use crate::statistics::significant;
 use crate::survey::Status;
 
 /// The automatic least ratio, over that for phases. The mean of noise is 0.89 of its RMS; the band is wider, with more

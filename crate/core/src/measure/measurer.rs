@@ -4,9 +4,9 @@ use super::cycles::Network;
 use super::gauge::{Gauge, Reading, Target};
 use super::health::{Evidence, Health, Quality};
 use super::ladder::with_near_field;
-use super::periods::significant;
 use super::plan::{Plan, Timing};
 use super::sample::{PAIRS_PER_TASK, ordered_ends};
+use crate::statistics::significant;
 use crate::survey::{Correlation, PeriodPicks, Pick, StationFault, Stations, Status};
 use crate::{Error, Monitor, Result};
 use phasefront_fft::num_complex::Complex64;
@@ -167,7 +167,7 @@ impl<'a> Measurer<'a> {
             format!(
                 "The correlations are symmetric about a lag of {} s, not zero, which weakens or turns over their \
                  symmetric part. Correct the lag of their first sample.",
-                significant(offset.abs(), 2).copysign(offset)
+                significant(offset, 2)
             )
         });
         Ok(Measurements { periods, faults, quality, warnings: warnings.into_iter().collect() })

@@ -27,7 +27,6 @@ mod unwrap;
 pub use health::{DirectionStrength, Quality};
 pub use inspect::{FrequencyTime, PairSteps, frequency_time, pair_steps};
 pub use measurer::{Measurements, Measurer};
-pub use periods::significant;
 pub use plan::{AveragePoint, Plan, SAMPLE_SIZE};
 pub use settings::{MeasureSettings, Unwrapping};
 

@@ -2,6 +2,7 @@
 
 use super::ladder::Rung;
 use crate::signal::PassBand;
+use crate::statistics::significant;
 
 /// Round numbers in one decade, times ten, from coarse to fine.
 const SERIES: [&[u32]; 6] = [
@@ -61,12 +62,6 @@ pub fn round_periods(band: PassBand) -> Vec<f64> {
         periods.push(significant((band.shortest * band.longest).sqrt(), 2));
     }
     periods
-}
-
-/// `value` to so many significant digits, as the nearest number to what will be printed.
-pub fn significant(value: f64, digits: i32) -> f64 {
-    let exponent = value.log10().floor() as i32 + 1 - digits;
-    times_power_of_ten(times_power_of_ten(value, -exponent).round(), exponent)
 }
 
 fn times_power_of_ten(value: f64, exponent: i32) -> f64 {

@@ -1,10 +1,11 @@
 //! Whole cycles for one pair by itself, from a guess at one period (de Ridder 2014, algorithm 2).
 
 use super::gauge::{Gauge, Reading};
-use super::periods::{good_band, significant};
+use super::periods::good_band;
 use super::plan::{Plan, Timing};
 use super::settings::MeasureSettings;
 use super::wrap;
+use crate::statistics::significant;
 use crate::survey::Status;
 
 /// Bounds the work for a reference period far outside the band.

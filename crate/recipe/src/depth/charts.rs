@@ -2,13 +2,14 @@
 
 use crate::{Output, View, figure_file};
 use phasefront_core::depth::{Layer, LayeredModel, Waveguide};
+use phasefront_core::statistics::significant;
 use phasefront_core::survey::{Branch, CurvePoint, VelocityKind, Wave};
 use phasefront_plot::{Axis, Chart, Ink, Mark};
 
 const CURVE_SAMPLES: u32 = 70;
 
 pub fn three_figures(value: f64) -> f64 {
-    format!("{value:.2e}").parse().unwrap_or(value)
+    significant(value, 3)
 }
 
 pub fn figure_files(view: &View) -> impl Iterator<Item = Output<'_>> {

@@ -5,8 +5,9 @@ use super::dispersion::{Recorded, span};
 use super::picking::PickKey;
 use phasefront_core::dispersion::{BandTrace, Component, Curve, DispersionSettings, Guide, Isolator};
 use phasefront_core::job::{Share, Unwatched};
-use phasefront_core::measure::{MeasureSettings, Plan, SAMPLE_SIZE, significant};
+use phasefront_core::measure::{MeasureSettings, Plan, SAMPLE_SIZE};
 use phasefront_core::settings::Choices;
+use phasefront_core::statistics::significant;
 use phasefront_core::survey::{Correlation, Stations, VelocityKind, Wave};
 use phasefront_core::{Error, Monitor, Result};
 

@@ -5,6 +5,7 @@ use super::{NoiseFocus, NoiseView, duration, names, rounded, time_unit};
 use crate::figures::station_dots;
 use crate::{Panel, Stat, View};
 use phasefront_core::noise::{Component, Convergence, Correlations, Glimpse, Plan, Tally};
+use phasefront_core::statistics::two_figures;
 use phasefront_core::survey::{Stations, Waveform};
 use phasefront_plot::{Axis, Chart, ColourScale, Ink, Map, Mark, Overlay, Palette, Trace};
 
@@ -100,8 +101,7 @@ fn convergence(by: &str, lengths: &[f64], curves: &[([f64; 2], Vec<f64>)], (unit
     let [.., _, whole] = *lengths else { return None };
     let (time_name, seconds) = time_unit(whole);
     let along = |values: &[f64]| lengths.iter().zip(values).map(|(length, &value)| [length / seconds, value]).collect();
-    let short = |value: f64| format!("{:.1e}", value / size).parse().unwrap_or(value);
-    let label = |[low, high]: [f64; 2]| format!("{}–{} {unit}", short(low), short(high));
+    let label = |[low, high]: [f64; 2]| format!("{}–{} {unit}", two_figures(low / size), two_figures(high / size));
     let chance: Vec<f64> = lengths.iter().map(|length| (length / whole).sqrt()).collect();
     let mut chart =
         Chart::new(Axis::new("Stack length", time_name).logarithmic(), Axis::new("Likeness", "").range(0.0, 1.02))

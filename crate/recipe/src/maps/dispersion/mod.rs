@@ -11,8 +11,8 @@ use phasefront_core::dispersion::{
     Binner, Component, Correction, Curve, Dispersion, DispersionSettings, Folding, Gather, Patch,
 };
 use phasefront_core::job::Share;
-use phasefront_core::measure::significant;
 use phasefront_core::settings::Choices;
+use phasefront_core::statistics::significant;
 use phasefront_core::survey::{Branch, Correlation, CurvePoint, Stations, Wave};
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::{Catalog, ImportSettings, Input, scan, stream, write_curves_csv};
