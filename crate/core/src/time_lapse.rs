@@ -9,9 +9,8 @@ const ON_CENTRE: f64 = 0.01;
 /// Cells that either set leaves unresolved hold NaN.
 #[derive(Clone, Debug)]
 pub struct Change {
-    /// The mean of each set (m/s).
+    /// The mean of the earlier set (m/s).
     pub before: Vec<f32>,
-    pub after: Vec<f32>,
     /// After minus before, averaged over every pair of maps (m/s; eq. 5.1).
     pub change: Vec<f32>,
     /// The standard deviation of those differences (m/s; eq. 5.2).
@@ -44,7 +43,6 @@ impl Change {
         let across = before.iter().flat_map(|a| after.iter().map(move |b| (a, b)));
         Self {
             before: field(|a, _| a.mean),
-            after: field(|_, b| b.mean),
             change: field(|a, b| b.mean - a.mean),
             sigma: field(|a, b| ((b.count * a.squares + a.count * b.squares) / (a.count * b.count - 1.0)).sqrt()),
             p_value: cells.iter().map(|[a, b]| welch(a, b)).collect(),

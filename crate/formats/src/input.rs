@@ -35,7 +35,7 @@ macro_rules! input_behind {
     )*};
 }
 
-input_behind!(&T, Box<T>, std::rc::Rc<T>);
+input_behind!(&T, Box<T>);
 
 /// A file held in memory.
 #[derive(Clone, Debug)]

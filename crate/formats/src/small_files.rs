@@ -33,7 +33,7 @@ pub fn for_each_file(input: &dyn Input, take: &mut dyn FnMut(MemoryInput) -> Res
 }
 
 /// Runs a reader over the lines of `file`; `None` if it is not text. A row that cannot be read refuses the file.
-pub(crate) fn read_lines<T>(
+fn read_lines<T>(
     file: &MemoryInput,
     read: impl FnOnce(&mut Lines, &mut Reading) -> Outcome<Option<T>>,
 ) -> Result<Option<T>> {

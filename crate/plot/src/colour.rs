@@ -3,7 +3,7 @@
 use crate::{ColourScale, Ink, Palette};
 use phasefront_core::statistics::quantile;
 use plotters::style::RGBAColor;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 pub type Colour = RGBAColor;
 
@@ -15,7 +15,7 @@ pub fn faded(colour: Colour, opacity: f64) -> Colour {
     RGBAColor(colour.0, colour.1, colour.2, colour.3 * opacity)
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Theme {
     #[default]
@@ -91,7 +91,7 @@ impl<'a> Colours<'a> {
             let margin = if high == 0.0 { 1.0 } else { 0.01 * high.abs() };
             (low, high) = (high - margin, high + margin);
         }
-        let slack = if scale.palette == Palette::Cyclic { f64::INFINITY } else { (high - low) / 256.0 };
+        let slack = (high - low) / 256.0;
         let exceeded = [finite().any(|value| value < low - slack), finite().any(|value| value > high + slack)];
         Self { scale, range: [low, high], exceeded }
     }
@@ -99,8 +99,7 @@ impl<'a> Colours<'a> {
     /// `None` for NaN.
     pub fn of(&self, value: f32) -> Option<Colour> {
         let fraction = (value as f64 - self.range[0]) / (self.range[1] - self.range[0]);
-        let wraps = self.scale.palette == Palette::Cyclic;
-        (!value.is_nan()).then(|| self.at(if wraps { fraction - fraction.floor() } else { fraction }))
+        (!value.is_nan()).then(|| self.at(fraction))
     }
 
     /// The colour at `fraction` of the way along the bar.
@@ -110,7 +109,6 @@ impl<'a> Colours<'a> {
             // Its very ends are too dark to tell apart.
             Palette::Diverging => (include_bytes!("../colours/vik.rgb"), 0.92 - 0.84 * fraction.clamp(0.0, 1.0)),
             Palette::Sequential => (include_bytes!("../colours/batlow.rgb"), fraction),
-            Palette::Cyclic => (include_bytes!("../colours/romaO.rgb"), fraction),
         };
         let start = 3 * ((fraction * 256.0) as usize).min(255);
         RGBAColor(table[start], table[start + 1], table[start + 2], 1.0)

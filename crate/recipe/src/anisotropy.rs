@@ -35,7 +35,7 @@ impl<'a> Fabric<'a> {
         round_number(quantile(&mut known(self.strength), 0.9).max(1.0))
     }
 
-    pub fn median_strength(&self) -> f64 {
+    fn median_strength(&self) -> f64 {
         median(&mut known(self.strength))
     }
 

@@ -24,22 +24,14 @@ pub struct Session {
 }
 
 impl Session {
-    /// A file replaces an earlier one of the same name.
-    pub fn add_inputs(&mut self, inputs: Vec<Box<dyn Input>>) {
-        self.fieldwork.add_inputs(inputs);
-    }
-
-    /// Puts files under a name, in place of those that it had, for the requests that read them.
-    pub fn shelve(&mut self, shelf: &str, inputs: Vec<Box<dyn Input>>) {
-        self.shelves.insert(shelf.into(), inputs.into());
-    }
-
     fn shelf(&mut self, name: &str) -> Files {
         self.shelves.entry(name.into()).or_default().clone()
     }
+}
 
+impl Handler for Session {
     /// A request that fails or is cancelled leaves the last finished results in place.
-    pub fn handle(&mut self, request: Request, host: &dyn Host) -> Result<Reply> {
+    fn handle(&mut self, request: Request, host: &dyn Host) -> Result<Reply> {
         match request {
             Request::Depth(request) => {
                 let files = self.shelf("depth");
@@ -65,17 +57,12 @@ impl Session {
             other => self.first.handle(other, host),
         }
     }
-}
 
-impl Handler for Session {
-    fn handle(&mut self, request: Request, host: &dyn Host) -> Result<Reply> {
-        Session::handle(self, request, host)
-    }
-
+    /// On a shelf they replace all that it had; in Maps, only an earlier file of the same name.
     fn take_files(&mut self, inputs: Vec<Box<dyn Input>>, shelf: Option<&str>) {
         match shelf {
-            Some(shelf) => self.shelve(shelf, inputs),
-            None => self.add_inputs(inputs),
+            Some(shelf) => drop(self.shelves.insert(shelf.into(), inputs.into())),
+            None => self.fieldwork.add_inputs(inputs),
         }
     }
 }

@@ -10,7 +10,7 @@ mod volume;
 
 pub use forward::{Eigenfunction, Response, Seismograms, SlicedModel, Waveguide};
 pub use inverse::{Ensemble, FTest, Fit, Inversion, Parameter, Parametrisation, Role, Sample, neighbourhood_search};
-pub use model::{LEAST_VP_VS, Layer, LayeredModel, MAX_LAYERS};
+pub use model::{Layer, LayeredModel, MAX_LAYERS};
 pub use settings::{DepthSettings, Profile, VpRelation};
 pub use valhall::{ValhallLike, valhall_curves, valhall_model};
 pub use volume::{LocalCurves, ShearModel, VolumeInversion};

@@ -9,7 +9,7 @@ pub const MAX_LAYERS: usize = 2000;
 /// Metres, as in Computer Programs in Seismology.
 const EARTH_RADIUS: f64 = 6_370_000.0;
 /// Below the root of 4/3 the bulk modulus is negative.
-pub const LEAST_VP_VS: f64 = 1.155;
+const LEAST_VP_VS: f64 = 1.155;
 
 /// In m, m/s and kg/m³. Water has no shear velocity.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -17,7 +17,7 @@ pub struct Column {
 
 pub struct Image {
     /// The first wavenumber is exp(this x `STEP`) cycles per metre.
-    pub first_wavenumber: i32,
+    first_wavenumber: i32,
     /// For each wavenumber, as in [`super::spectra::Fit`]; zero where it is not imaged.
     pub spreads: Vec<f64>,
     /// One for each frequency.

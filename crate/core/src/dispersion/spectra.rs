@@ -37,7 +37,7 @@ pub struct Spectra {
     pub reach: f64,
     pub places: Vec<Place>,
     /// The first frequency is exp(this x `FREQUENCY_STEP`) Hz.
-    pub first_frequency: i32,
+    first_frequency: i32,
     /// For each frequency, a value for each place.
     pub columns: Vec<Vec<Complex32>>,
 }

@@ -11,7 +11,6 @@ use super::symmetry::{Squares, Symmetry};
 use crate::survey::{Correlation, Fault, StationFault, Stations};
 use phasefront_fft::num_complex::Complex64;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
 const PAIRS_PER_STATION: f64 = 100.0;
@@ -24,7 +23,7 @@ const DIRECTIONS: usize = 24;
 const ONE: f64 = 65536.0;
 
 /// The strength of the waves that travel in one direction, against those that travel the opposite way.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DirectionStrength {
     /// The middle of the bin: where the waves go, in degrees clockwise from north.
     pub azimuth: f64,
@@ -33,7 +32,7 @@ pub struct DirectionStrength {
     pub pairs: u32,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Quality {
     /// The period (s) at which `directions` were measured.
     pub period: f64,

@@ -5,7 +5,6 @@ use super::plan::Plan;
 use super::wrap;
 use crate::signal::Window;
 use crate::survey::{Correlation, Stations};
-use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
 const SPECTRUM_POINTS: usize = 200;
@@ -13,7 +12,6 @@ const IMAGE_PERIODS: usize = 64;
 const IMAGE_LAGS: usize = 200;
 
 /// Figures 2 and 3 of Mordret et al. (2013) for one pair. Traces start at zero lag.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PairSteps {
     /// Metres.
     pub distance: f64,
@@ -29,14 +27,10 @@ pub struct PairSteps {
     /// Radians, unwrapped, with the initial phase removed: -2 pi x frequency x phase time. The whole cycle is the one
     /// that the plan's model gives at the period.
     pub phases: Vec<f64>,
-    pub amplitudes: Vec<f64>,
 }
 
 /// The envelope of one pair's symmetric trace against period and lag.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FrequencyTime {
-    /// Metres.
-    pub distance: f64,
     /// Seconds, increasing in equal ratios.
     pub periods: Vec<f64>,
     /// Seconds, increasing in equal steps from zero.
@@ -66,8 +60,8 @@ pub fn pair_steps(plan: &Plan, stations: &Stations, correlation: &Correlation, p
     let step =
         ((1.0 / rules.band.shortest.min(period)).min(0.5 / interval) - low).max(0.0) / (SPECTRUM_POINTS - 1) as f64;
     let frequencies: Vec<f64> = (0..SPECTRUM_POINTS).map(|index| low + step * index as f64).collect();
-    let (mut cycles, amplitudes): (Vec<f64>, Vec<f64>) =
-        frequencies.iter().map(|frequency| gauge.phase_and_amplitude(window, 1.0 / frequency, rules)).unzip();
+    let mut cycles: Vec<f64> =
+        frequencies.iter().map(|frequency| gauge.phase_and_amplitude(window, 1.0 / frequency, rules).0).collect();
     for index in 1..SPECTRUM_POINTS {
         let expected = cycles[index - 1] + step * 0.5 * (window.start + window.end);
         cycles[index] = expected + wrap(cycles[index] - expected);
@@ -76,7 +70,7 @@ pub fn pair_steps(plan: &Plan, stations: &Stations, correlation: &Correlation, p
     let ends = [correlation.source, correlation.receiver].map(|station| stations.position(station));
     let whole = (plan.model(period).cycles(ends, distance, 1.0 / frequencies[anchor]) - cycles[anchor]).round();
     let phases = cycles.iter().map(|cycles| -TAU * (cycles + whole)).collect();
-    PairSteps { distance, interval, symmetric, band_passed, window, frequencies, phases, amplitudes }
+    PairSteps { distance, interval, symmetric, band_passed, window, frequencies, phases }
 }
 
 pub fn frequency_time(plan: &Plan, stations: &Stations, correlation: &Correlation) -> FrequencyTime {
@@ -104,5 +98,5 @@ pub fn frequency_time(plan: &Plan, stations: &Stations, correlation: &Correlatio
             group_times[index] = envelope.peak(searched).map(|peak| peak.lag);
         }
     }
-    FrequencyTime { distance, periods, lags, envelopes, windows, group_times }
+    FrequencyTime { periods, lags, envelopes, windows, group_times }
 }

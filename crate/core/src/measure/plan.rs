@@ -15,7 +15,6 @@ use crate::signal::PassBand;
 use crate::statistics::significant;
 use crate::survey::{Correlation, SignalKind, Stations};
 use crate::{Error, Monitor, Result};
-use serde::{Deserialize, Serialize};
 
 /// How many correlations a plan needs; more only make it slower.
 pub const SAMPLE_SIZE: usize = 2000;
@@ -30,7 +29,7 @@ const PAPER_VELOCITY: f64 = 400.0;
 const PAPER: &str = "Mordret et al. (2013)";
 
 /// The array's average dispersion at one period.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct AveragePoint {
     /// Seconds.
     pub period: f64,

@@ -45,11 +45,6 @@ pub enum Selection {
 }
 
 impl Catalog {
-    /// The source and receiver of each correlation, in the order in which [`stream`] gives them.
-    pub fn pairs(&self) -> impl ExactSizeIterator<Item = [u32; 2]> + '_ {
-        self.index.entries.iter().map(|entry| entry.pair)
-    }
-
     /// Fails, saying why, if a question is open or there are neither correlations nor travel times.
     pub fn require_data(&self) -> Result<()> {
         self.report.require(self.report.correlations + self.report.travel_times > 0, "correlations or travel times")

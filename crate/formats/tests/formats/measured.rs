@@ -14,7 +14,7 @@ const AFTAN: &str = "formats/ciei-aftan/COR_TA.M14A_TA.M17A.SAC";
 /// These surveys are small enough for the sample to hold every correlation.
 fn catalog(name: &str) -> Option<Catalog> {
     let catalog = scan(&[FileInput::new(data(name)?).unwrap()], None, &ImportSettings::default(), &Unwatched).unwrap();
-    assert_eq!(catalog.sample.len(), catalog.pairs().len());
+    assert_eq!(catalog.sample.len(), catalog.report.correlations);
     Some(catalog)
 }
 

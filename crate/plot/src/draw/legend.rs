@@ -43,7 +43,7 @@ fn swatch(sheet: &mut Sheet, series: &Series, [x, y]: Pixel) {
         }
         Mark::Points(_) | Mark::ColouredPoints { .. } => scene.dots([(middle, colour)].into_iter(), 3.0, None),
         Mark::ErrorBars(_) => scene.line(&[[middle[0], patch.top], [middle[0], patch.bottom]], colour, 1.2),
-        Mark::Band(_) | Mark::Area(_) | Mark::SpanX(_) | Mark::SpanY(_) => scene.fill(patch, faded(colour, SHADING)),
+        Mark::Band(_) | Mark::Area(_) | Mark::SpanY(_) => scene.fill(patch, faded(colour, SHADING)),
         Mark::Bars(_) => scene.fill(patch, colour),
         Mark::Marked { .. } => scene.ring(middle, 4.5, colour, 1.8),
     }

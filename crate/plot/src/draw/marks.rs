@@ -44,7 +44,7 @@ pub fn reach(mark: &Mark, chart: &Chart, visit: &mut dyn FnMut([f64; 2])) {
         Mark::Marked { point, .. } => visit(*point),
         Mark::VerticalLine(x) => visit([*x, f64::NAN]),
         Mark::HorizontalLine(y) => visit([f64::NAN, *y]),
-        Mark::SpanX(_) | Mark::SpanY(_) => {}
+        Mark::SpanY(_) => {}
         Mark::Wiggles { traces, gain } => traces.iter().flat_map(|trace| swing(trace, *gain)).for_each(visit),
     }
 }
@@ -124,7 +124,6 @@ pub fn draw(sheet: &mut Sheet, series: &Series, chart: &Chart, colours: Option<&
         }
         Mark::VerticalLine(x) => stroke(sheet, &[area.top, area.bottom].map(|y| [layout.x.pixel(*x), y]), 1.2, true),
         Mark::HorizontalLine(y) => stroke(sheet, &[area.left, area.right].map(|x| [x, layout.y.pixel(*y)]), 1.2, true),
-        Mark::SpanX([from, to]) => sheet.scene.fill(block([*from, f64::MIN], [*to, f64::MAX]), faded(colour, SHADING)),
         Mark::SpanY([from, to]) => sheet.scene.fill(block([f64::MIN, *from], [f64::MAX, *to]), faded(colour, SHADING)),
         Mark::Wiggles { traces, gain } => {
             let colour = if casing.is_some() { Theme::Light.ink(series.ink) } else { colour };

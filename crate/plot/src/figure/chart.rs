@@ -3,7 +3,7 @@
 use super::{ColourScale, Ink, Quantity};
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Axis {
     pub quantity: Quantity,
     pub logarithmic: bool,
@@ -40,7 +40,7 @@ impl Axis {
 }
 
 /// Values at the crossings of two increasing lists of cell centres, which need not be evenly spaced.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Raster {
     pub x: Vec<f64>,
     pub y: Vec<f64>,
@@ -49,7 +49,7 @@ pub struct Raster {
 }
 
 /// A waveform that runs along x and swings about the level `offset` on y.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Trace {
     pub offset: f64,
     /// The x of the first sample.
@@ -58,7 +58,7 @@ pub struct Trace {
     pub samples: Vec<f32>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Mark {
     Line(Vec<[f64; 2]>),
     DashedLine(Vec<[f64; 2]>),
@@ -86,8 +86,6 @@ pub enum Mark {
     VerticalLine(f64),
     /// A reference line at this y.
     HorizontalLine(f64),
-    /// Shading between two values of x.
-    SpanX([f64; 2]),
     /// Shading between two values of y.
     SpanY([f64; 2]),
     /// Traces with their positive lobes filled. A sample of 1 swings by `gain` along y.
@@ -97,7 +95,7 @@ pub enum Mark {
     },
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Series {
     /// For the legend; empty to stay out of it. Series with the same label share one entry.
     pub label: String,
@@ -105,7 +103,7 @@ pub struct Series {
     pub mark: Mark,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Chart {
     pub x: Axis,
     pub y: Axis,

@@ -5,13 +5,13 @@ use phasefront_core::survey::{Bounds, Frame, Grid, LonLat, Point};
 use serde::{Deserialize, Serialize};
 
 /// One value for each cell of a grid; NaN where there is none.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Field {
     pub grid: Grid,
     pub values: Vec<f32>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Map {
     /// The centre of the projection of a geographic frame, which gets a graticule.
     pub projection_centre: Option<LonLat>,
@@ -24,7 +24,7 @@ pub struct Map {
     pub overlays: Vec<Overlay>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Overlay {
     /// Dots that shrink as they crowd. The read-out names the nearest, unless `names` is empty.
     Stations { positions: Vec<Point>, names: Vec<String> },
@@ -44,7 +44,7 @@ pub enum Overlay {
     Ticks(Ticks),
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Ticks {
     /// Percent.
     pub strength: Field,

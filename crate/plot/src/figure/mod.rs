@@ -9,7 +9,7 @@ pub use map::{Field, Map, Overlay, Ticks};
 use phasefront_core::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Figure {
     Map(Map),
     /// With a raster, it is an image: a gather, a record section, a frequency-time diagram.
@@ -40,7 +40,7 @@ impl From<Chart> for Figure {
 }
 
 /// What an axis or a colour measures.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Quantity {
     pub name: String,
     /// Empty for a pure number.
@@ -54,11 +54,9 @@ pub enum Palette {
     /// Negative is red and positive is blue. The automatic range is centred on zero.
     Diverging,
     Sequential,
-    /// For phases and azimuths. Give the range of one cycle; values outside it wrap round.
-    Cyclic,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct ColourScale {
     pub quantity: Quantity,
     pub palette: Palette,

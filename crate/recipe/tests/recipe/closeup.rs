@@ -3,7 +3,7 @@
 use phasefront_core::job::Unwatched;
 use phasefront_plot::{Figure, Mark};
 use phasefront_recipe::closeup::{Closeup, Target};
-use phasefront_recipe::{Reply, Session};
+use phasefront_recipe::{Handler, Reply, Session};
 use serde_json::{Value, json};
 
 fn ask(session: &mut Session, request: Value) -> Reply {

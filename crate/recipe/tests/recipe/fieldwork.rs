@@ -3,7 +3,7 @@ use phasefront_core::Error;
 use phasefront_core::job::Unwatched;
 use phasefront_formats::{ImportSettings, MemoryInput};
 use phasefront_recipe::maps::{Fieldwork, Focus};
-use phasefront_recipe::{Reply, Session, figure_file};
+use phasefront_recipe::{Handler, Reply, Session, figure_file};
 use serde_json::json;
 use std::sync::Arc;
 
