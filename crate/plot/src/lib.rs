@@ -17,4 +17,5 @@ pub use colour::Theme;
 pub use draw::Options;
 pub use figure::*;
 pub use layout::{Layout, View};
+pub use number::length_unit;
 pub use scene::{Bitmap, Layer, Rect, SUBPIXELS, Scene, Shapes};

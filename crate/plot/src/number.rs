@@ -23,6 +23,11 @@ pub fn significant(value: f64) -> String {
     to_resolution(value, if whole { 1.0 } else { value * 1e-3 })
 }
 
+/// The name of the unit in which to show lengths of up to `metres`, and its size in metres.
+pub fn length_unit(metres: f64) -> (&'static str, f64) {
+    if metres >= 2000.0 { ("km", 1000.0) } else { ("m", 1.0) }
+}
+
 /// Such as `117.5°E`. `hemispheres` are the positive and the negative one.
 pub fn degrees(angle: f64, resolution: f64, hemispheres: [&str; 2]) -> String {
     let angle = (angle + 180.0).rem_euclid(360.0) - 180.0;

@@ -1,6 +1,6 @@
 //! What a figure says about the place under the pointer.
 
-use crate::draw::{cell_of, length_unit};
+use crate::draw::{cell_of, unit_of};
 use crate::number::{degrees, significant, to_resolution};
 use crate::scene::distance;
 use crate::{Axis, Chart, ColourScale, Field, Figure, Layout, Map, Mark, Overlay};
@@ -59,7 +59,7 @@ fn read_map(map: &Map, at: [f64; 2], layout: &Layout) -> Vec<String> {
             format!("{} {}", degrees(place.lon, resolution, ["E", "W"]), degrees(place.lat, resolution, ["N", "S"]))
         }
         None => {
-            let (name, unit) = length_unit(layout.whole);
+            let (name, unit) = unit_of(layout.whole);
             let [east, north] = at.map(|metres| to_resolution(metres / unit, resolution / unit));
             format!("E {east}, N {north} {name}")
         }

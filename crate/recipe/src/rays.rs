@@ -6,7 +6,7 @@ use phasefront_core::statistics::correlation;
 use phasefront_core::survey::{Attribute, Stations, VelocityMap};
 use phasefront_core::tomography::straight::{CHECKERBOARD_CONTRAST, test_pattern};
 use phasefront_core::tomography::{MapReport, TradeOff};
-use phasefront_plot::{Axis, Chart, ColourScale, Field, Ink, Mark, Overlay, Palette};
+use phasefront_plot::{Axis, Chart, ColourScale, Field, Ink, Mark, Overlay, Palette, length_unit};
 
 pub struct RayPanels {
     pub coverage: Panel,
@@ -46,10 +46,6 @@ impl RayPanels {
         let checkerboard = Panel::new("checkerboard", "Checkerboard test", summary, figure);
         Some(Self { coverage, l_curve: l_curve(report.trade_off.split_first()?), residual, checkerboard })
     }
-}
-
-fn length_unit(metres: f64) -> (&'static str, f64) {
-    if metres >= 5000.0 { ("km", 1e3) } else { ("m", 1.0) }
 }
 
 fn l_curve((own, sweep): (&TradeOff, &[TradeOff])) -> Panel {

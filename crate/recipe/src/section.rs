@@ -4,7 +4,7 @@ use crate::Panel;
 use crate::figures::describe_range;
 use phasefront_core::survey::{Bounds, Frame, Point, Volume};
 use phasefront_core::{Error, Result};
-use phasefront_plot::{Axis, Chart, ColourScale, Ink, Map, Overlay, Raster};
+use phasefront_plot::{Axis, Chart, ColourScale, Ink, Map, Overlay, Raster, length_unit};
 
 pub struct SectionLine([Point; 2]);
 
@@ -38,7 +38,7 @@ impl SectionLine {
         let [from, to] = self.0.map(|end| format!("({:.0}, {:.0})", end.x, end.y));
         let summary =
             format!("From A at {from} to B at {to} m. {}", describe_range(&section.values, &scale.quantity.unit));
-        let (unit, size) = if section.distances.last() > Some(&3000.0) { ("km", 1e3) } else { ("m", 1.0) };
+        let (unit, size) = length_unit(section.distances.last().copied().unwrap_or_default());
         let x = section.distances.iter().map(|distance| distance / size).collect();
         let title = format!("{} from A to B", scale.quantity.name);
         let raster = Raster { x, y: volume.levels.clone(), values: section.values };

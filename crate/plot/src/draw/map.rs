@@ -4,13 +4,12 @@ use super::axes::{Ruler, TICK_ROOM, TITLE_ROOM};
 use super::{Sheet, colour_bar, graticule, overlays, settled};
 use crate::colour::Colours;
 use crate::scale::Scale;
-use crate::{Field, Layout, Map, Overlay, Rect, View};
+use crate::{Field, Layout, Map, Overlay, Rect, View, length_unit};
 use phasefront_core::survey::{Bounds, Point, Projection};
 
 /// The unit for a map's lengths, and its size in metres.
-pub fn length_unit(whole: View) -> (&'static str, f64) {
-    let extent = (whole.x[1] - whole.x[0]).max(whole.y[1] - whole.y[0]);
-    if extent >= 2000.0 { ("km", 1000.0) } else { ("m", 1.0) }
+pub fn unit_of(whole: View) -> (&'static str, f64) {
+    length_unit((whole.x[1] - whole.x[0]).max(whole.y[1] - whole.y[0]))
 }
 
 fn extent(map: &Map) -> Bounds {
@@ -68,7 +67,7 @@ pub fn draw(sheet: &mut Sheet, map: &Map, room: Rect, view: Option<View>) -> Lay
     let colours = map.scale.as_ref().map(|scale| Colours::new(scale, &values));
     let bounds = extent(map);
     let whole = View { x: [bounds.min.x, bounds.max.x], y: [bounds.min.y, bounds.max.y] };
-    let (unit_name, unit) = length_unit(whole);
+    let (unit_name, unit) = unit_of(whole);
     let projection = map.projection_centre.map(Projection::centred_on);
 
     // The margins do not depend on the zoom, or the map would slide under the pointer.

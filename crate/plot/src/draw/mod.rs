@@ -12,7 +12,7 @@ mod overlays;
 mod ticks;
 
 pub use chart::cell_of;
-pub use map::length_unit;
+pub use map::unit_of;
 
 use crate::colour::{Colour, faded};
 use crate::scene::{Align, Label, Pixel, text_width};

@@ -7,15 +7,10 @@ use crate::{Panel, Stat, View};
 use phasefront_core::noise::{Component, Convergence, Correlations, Glimpse, Plan, Tally};
 use phasefront_core::statistics::two_figures;
 use phasefront_core::survey::{Stations, Waveform};
-use phasefront_plot::{Axis, Chart, ColourScale, Ink, Map, Mark, Overlay, Palette, Trace};
+use phasefront_plot::{Axis, Chart, ColourScale, Ink, Map, Mark, Overlay, Palette, Trace, length_unit};
 
 /// The section is divided into this many bands of distance, and shows one trace in each.
 const TRACES: f64 = 36.0;
-
-/// The name and the metres of a unit that suits this many metres.
-fn length_unit(metres: f64) -> (&'static str, f64) {
-    if metres > 3000.0 { ("km", 1e3) } else { ("m", 1.0) }
-}
 
 /// Scaled to a peak of one.
 fn wiggle(waveform: &Waveform, offset: f64) -> Trace {

@@ -6,7 +6,7 @@ use crate::{Panel, Stat, View};
 use phasefront_core::dispersion::{Curve, CurvePick, Guide, Picture};
 use phasefront_core::signal::PassBand;
 use phasefront_core::survey::{Branch, CurvePoint};
-use phasefront_plot::{Axis, Chart, ColourScale, Ink, Map, Mark, Overlay, Palette, Raster};
+use phasefront_plot::{Axis, Chart, ColourScale, Ink, Map, Mark, Overlay, Palette, Raster, length_unit};
 use schemars::JsonSchema;
 use serde::Serialize;
 use std::ops::Range;
@@ -91,7 +91,7 @@ impl Curves {
 
     /// The unit in which distances are shown, and its length (m).
     fn unit(&self) -> (&'static str, f64) {
-        if self.gathered.gather.longest_distance() > 3000.0 { ("km", 1e3) } else { ("m", 1.0) }
+        length_unit(self.gathered.gather.longest_distance())
     }
 
     fn with_picks(&self, mut chart: Chart, place: &dyn Fn(&CurvePick) -> [f64; 2]) -> Chart {

@@ -10,6 +10,7 @@ use phasefront_core::statistics::median;
 use phasefront_core::survey::{PeriodPicks, Pick};
 use phasefront_core::tomography::MapReport;
 use phasefront_core::{Monitor, Result};
+use phasefront_plot::length_unit;
 use ranking::StationRow;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -146,7 +147,7 @@ impl Fieldwork {
             picks: picked.nearest(period),
             excluded: mapped.map(|(mapping, _)| mapping.input.excluded.clone()).unwrap_or_default(),
             report: mapped.map(|(mapping, index)| mapping.reports[index].clone()),
-            unit: if stations.bounds().size().length() > 3000.0 { ("km", 1e3) } else { ("m", 1.0) },
+            unit: length_unit(stations.bounds().size().length()),
         };
 
         let rows = ranking::rank(&subject);
