@@ -1,12 +1,20 @@
 //! The parts that figures of every workspace share.
 
 use phasefront_core::statistics::quantile;
-use phasefront_core::survey::{Grid, Stations, VelocityMap};
-use phasefront_plot::{ColourScale, Map, Overlay, Palette};
+use phasefront_core::survey::{Grid, Point, Stations, VelocityMap};
+use phasefront_plot::{ColourScale, Ink, Map, Overlay, Palette};
+
+pub fn names(stations: &Stations) -> Vec<String> {
+    (0..stations.len() as u32).map(|station| stations.name(station).into()).collect()
+}
 
 pub fn station_dots(stations: &Stations) -> Overlay {
-    let names = (0..stations.len() as u32).map(|station| stations.name(station).to_owned()).collect();
-    Overlay::Stations { positions: stations.positions().to_vec(), names }
+    Overlay::Stations { positions: stations.positions().to_vec(), names: names(stations) }
+}
+
+/// Marks the place that a figure is about.
+pub fn star(position: Point) -> Overlay {
+    Overlay::Marker { position, label: String::new(), ink: Ink::Highlight }
 }
 
 /// A field under the stations.
@@ -30,6 +38,16 @@ pub fn scale_of(map: &VelocityMap) -> ColourScale {
 /// The values that are numbers.
 pub fn known(values: &[f32]) -> Vec<f64> {
     values.iter().filter(|value| value.is_finite()).map(|&value| value.into()).collect()
+}
+
+/// Those of the resolved cells (m/s).
+pub fn velocities(map: &VelocityMap) -> Vec<f64> {
+    map.resolved_cells().map(|cell| map.velocity[cell].into()).collect()
+}
+
+/// The largest size among `samples`. It is never zero, so that they can be divided by it.
+pub fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()))
 }
 
 /// The 1st and 99th percentiles of the values that are numbers.

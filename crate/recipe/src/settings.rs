@@ -45,6 +45,11 @@ impl GeneralSettings {
     }
 }
 
+/// Allows for the rounding in a table: 0.333 is 1/3.
+pub(crate) fn is_same_period(period: f64, other: f64) -> bool {
+    (period / other - 1.0).abs() <= 2e-3
+}
+
 /// A struct whose fields are the parameters of one stage.
 pub trait Settings: Default + PartialEq + Serialize + DeserializeOwned + JsonSchema {}
 

@@ -135,6 +135,12 @@ impl Stations {
         &self.frame
     }
 
+    /// Of the stations `among`, the first that is nearest to `point` on the map.
+    pub fn nearest(&self, point: Point, among: impl Iterator<Item = u32>) -> Option<u32> {
+        let distance = |station: &u32| self.position(*station).distance(point);
+        among.min_by(|a, b| distance(a).total_cmp(&distance(b)))
+    }
+
     pub fn bounds(&self) -> Bounds {
         Bounds::around(&self.positions)
     }

@@ -2,11 +2,11 @@
 
 use super::{Closeup, Origin, Step, Target};
 use crate::Panel;
-use crate::figures::{field_map, scale_of, velocity_scale};
+use crate::figures::{field_map, scale_of, star, velocity_scale};
 use crate::mapping::Mapping;
 use phasefront_core::survey::{Frame, Point, VelocityMap};
 use phasefront_core::tomography::{Measurement, Stack};
-use phasefront_plot::{Axis, Chart, Ink, Mark, Overlay};
+use phasefront_plot::{Axis, Chart, Ink, Mark};
 
 const TEXT: &str = "Each dot is the velocity that one virtual source gives here, against the direction in which its wave \
     travels. The map holds their mean slowness, or the middle of the anisotropy that is fitted to them. Random scatter averages out; a pattern with direction does not, and points \
@@ -23,8 +23,7 @@ pub(super) fn describe(
     let cell = map.grid.cell_at(clicked);
     let centre = cell.map_or(clicked, |cell| map.grid.centre(cell));
     let place = place_name(stations.frame(), centre);
-    let marker = Overlay::Marker { position: centre, label: String::new(), ink: Ink::Highlight };
-    let locator = field_map(stations, map.grid, map.velocity.clone(), velocity_scale()).with(marker);
+    let locator = field_map(stations, map.grid, map.velocity.clone(), velocity_scale()).with(star(centre));
     let mut panels = vec![Panel::new(
         "cell-place",
         format!("Phase velocity at {} s", map.period),

@@ -92,12 +92,11 @@ impl Magnifier {
     ) -> Result<Closeup> {
         let (input, index) = (&mapping.input, mapping.index_near(Some(probe.period)));
         let clicked = Point::new(probe.position[0], probe.position[1]);
-        let distance = |station: &u32| input.stations.position(*station).distance(clicked);
-        let nearest = |stations: &[u32]| stations.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let station = nearest(&(0..input.stations.len() as u32).collect::<Vec<_>>());
+        let stations = &input.stations;
+        let station = stations.nearest(clicked, 0..stations.len() as u32);
         // A few pixels, but never so much that the stations leave no room to click between them.
         let reach = (0.25 * input.site.gap).min(0.012 * input.site.grid.bounds().size().length());
-        let on_station = station.is_some_and(|station| distance(&station) <= reach);
+        let on_station = station.is_some_and(|station| stations.position(station).distance(clicked) <= reach);
         if input.settings.method == Method::Straight {
             let station = station.filter(|_| probe.target.map_or(on_station, |target| target == Target::Source));
             return Ok(rays::describe(mapping, index, station, clicked));
@@ -111,8 +110,10 @@ impl Magnifier {
         Ok(match (probe.target, on_station) {
             (Some(Target::Source), _) | (None, true) => {
                 // An experiment simulates only its virtual sources.
-                let source =
-                    if matches!(origin, Origin::Simulation(_)) { nearest(tomography.sources()) } else { station };
+                let source = match origin {
+                    Origin::Simulation(_) => stations.nearest(clicked, tomography.sources().iter().copied()),
+                    Origin::Survey(_) => station,
+                };
                 let source =
                     source.ok_or_else(|| Error::invalid("No station serves as a virtual source at this period."))?;
                 source::follow(input, index, tomography, origin, source, &monitor)?

@@ -2,7 +2,7 @@
 
 use super::{Closeup, Step, Target, cell};
 use crate::Panel;
-use crate::figures::{field_map, scale_of};
+use crate::figures::{field_map, scale_of, star};
 use crate::mapping::Mapping;
 use phasefront_core::statistics::median;
 use phasefront_core::survey::Point;
@@ -38,7 +38,7 @@ pub(super) fn describe(mapping: &Mapping, index: usize, station: Option<u32>, cl
     };
     let locator = field_map(stations, map.grid, map.velocity.clone(), scale_of(map))
         .with(Overlay::Segments { segments: drawn().map(ends).collect(), ink: Ink::Plain })
-        .with(Overlay::Marker { position: place, label: String::new(), ink: Ink::Highlight });
+        .with(star(place));
     let turn = if station.is_some() { 360.0 } else { 180.0 };
     let dot = |ray: &Ray| {
         let [first, second] = ray.stations;

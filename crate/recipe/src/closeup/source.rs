@@ -3,7 +3,7 @@
 use super::waveforms::waveform_panels;
 use super::{Closeup, Origin, Step, Target};
 use crate::Panel;
-use crate::figures::{describe_range, station_dots, usual_range, velocity_scale};
+use crate::figures::{describe_range, star, station_dots, usual_range, velocity_scale};
 use crate::mapping::MapInput;
 use phasefront_core::settings::Preset;
 use phasefront_core::survey::{Bounds, Grid, Point, Stations};
@@ -166,12 +166,8 @@ impl<'a> Sheet<'a> {
     }
 
     fn panel(&self, id: &str, title: &str, summary: String, map: Map) -> Panel {
-        let star = Overlay::Marker {
-            position: self.stations.position(self.source),
-            label: String::new(),
-            ink: Ink::Highlight,
-        };
-        Panel { link: Some("source".into()), ..Panel::new(id, title, summary, map.bounds(self.bounds).with(star)) }
+        let map = map.bounds(self.bounds).with(star(self.stations.position(self.source)));
+        Panel { link: Some("source".into()), ..Panel::new(id, title, summary, map) }
     }
 
     fn field(&self, id: &str, title: &str, values: Vec<f32>, scale: ColourScale, overlay: Overlay) -> Panel {

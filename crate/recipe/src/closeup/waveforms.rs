@@ -2,6 +2,7 @@
 
 use super::Origin;
 use crate::Panel;
+use crate::figures::peak;
 use crate::mapping::MapInput;
 use crate::maps::Recordings;
 use phasefront_core::measure::{MeasureSettings, PairSteps, Plan, pair_steps};
@@ -106,13 +107,13 @@ fn gather_panel(steps: &[PairSteps]) -> Panel {
     let last_lag = |pair: &PairSteps| pair.symmetric.len() as f64 * pair.interval;
     let end = steps.iter().map(|pair| (1.3 * pair.window.end).min(last_lag(pair))).fold(0.0, f64::max);
     let trace = |pair: &PairSteps| {
-        let shown = pair.band_passed.iter().take((end / pair.interval) as usize + 1);
-        let peak = shown.clone().fold(f32::MIN_POSITIVE, |peak, sample| sample.abs().max(peak));
+        let shown = &pair.band_passed[..pair.band_passed.len().min((end / pair.interval) as usize + 1)];
+        let peak = peak(shown);
         Trace {
             offset: pair.distance,
             start: 0.0,
             step: pair.interval,
-            samples: shown.map(|sample| sample / peak).collect(),
+            samples: shown.iter().map(|sample| sample / peak).collect(),
         }
     };
     let (nearest, furthest) = (steps[0].distance, steps[steps.len() - 1].distance);

@@ -2,6 +2,7 @@
 
 use super::Exploration;
 use super::charts::{period_axis, periods_between, three_figures};
+use crate::figures::peak;
 use crate::{Panel, Stat, View};
 use phasefront_core::depth::{Eigenfunction, SlicedModel, Waveguide};
 use phasefront_core::statistics::round_number;
@@ -183,7 +184,6 @@ impl Exploration {
                 .map(|sample| made.traces[modes.clone()].iter().map(|mode| mode[part][sample]).sum())
                 .collect()
         };
-        let peak = |samples: &[f32]| samples.iter().fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()));
         let mut spectra = Chart::new(Axis::new("Frequency", "Hz"), Axis::new("Displacement", "m/N").logarithmic());
         for mode in 0..2 {
             let amplitudes = || made.frequencies.iter().zip(&made.spectra[mode as usize]);

@@ -4,7 +4,7 @@ use super::charts::{DepthAxis, fit_chart, three_figures};
 use super::sounding::Field;
 use super::volume::Cube;
 use super::{DepthView, Look};
-use crate::figures::{describe_range, usual_range};
+use crate::figures::{describe_range, star, usual_range};
 use crate::section::SectionLine;
 use crate::{Panel, View};
 use phasefront_core::Result;
@@ -122,8 +122,7 @@ impl Cube {
     }
 
     fn quality_panels(&self, cell: usize) -> [Panel; 2] {
-        let marker =
-            Overlay::Marker { position: self.curves.grid.centre(cell), label: String::new(), ink: Ink::Highlight };
+        let marker = star(self.curves.grid.centre(cell));
         let misfits = self.result().map(|fit| fit.rms);
         let summary = format!("{} From the exact solver.", describe_range(&misfits, "%"));
         let misfit = self.map(misfits, ColourScale::new("RMS misfit", "%", Palette::Sequential)).with(marker.clone());

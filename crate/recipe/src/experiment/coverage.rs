@@ -2,6 +2,7 @@
 
 use super::simulation::MAX_PICKS;
 use super::{Experiment, StationEntry};
+use crate::figures::velocities;
 use crate::mapping::Mapping;
 use crate::settings::{GeneralSettings, Kind, describe};
 use phasefront_core::settings::Choices;
@@ -84,7 +85,7 @@ fn read_runs(text: &str, count: usize) -> Result<Vec<u32>> {
 pub fn test_of(mapping: &Mapping, period: f64, monitor: &dyn Monitor) -> Result<Experiment> {
     let (index, input) = (mapping.index_near(Some(period)), &mapping.input);
     let map = &mapping.maps[index];
-    let velocity = median(&mut map.resolved_cells().map(|cell| map.velocity[cell].into()).collect::<Vec<f64>>());
+    let velocity = median(&mut velocities(map));
     if velocity.is_nan() {
         return Err(Error::invalid(format!("The map at {} s is empty. Choose another period to test.", map.period)));
     }

@@ -60,8 +60,7 @@ impl Edit {
 }
 
 fn nearest(stations: &Stations, [x, y]: [f64; 2]) -> &str {
-    let distance = |&station: &u32| stations.position(station).distance(Point::new(x, y));
-    (0..stations.len() as u32).min_by(|a, b| distance(a).total_cmp(&distance(b))).map_or("", |one| stations.name(one))
+    stations.nearest(Point::new(x, y), 0..stations.len() as u32).map_or("", |one| stations.name(one))
 }
 
 fn toggle<T: Ord>(list: &mut Vec<T>, item: T) {

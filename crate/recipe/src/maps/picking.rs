@@ -5,7 +5,7 @@ use super::isolation::Isolation;
 use super::{Excluded, MemoryNeed, Survey};
 use crate::Output;
 use crate::mapping::describe_faults;
-use crate::settings::check;
+use crate::settings::{check, is_same_period};
 use phasefront_core::dispersion::ModeSettings;
 use phasefront_core::job::Share;
 use phasefront_core::measure::{AveragePoint, MeasureSettings, Measurer, Plan, Quality};
@@ -15,8 +15,6 @@ use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::{Catalog, ImportSettings, stream, write_branch_picks_csv};
 use std::sync::{Arc, OnceLock};
 
-/// A table's period answers for a requested one this close to it, relatively: 0.333 for 1/3.
-const PERIOD_TOLERANCE: f64 = 2e-3;
 const ROWS_AT_A_TIME: usize = 1 << 16;
 
 /// The settings that the picks depend on.
@@ -168,7 +166,7 @@ impl Picked {
         }
         let nearest = |period: f64| {
             let picks = self.nearest(period);
-            if (picks.period / period - 1.0).abs() <= PERIOD_TOLERANCE {
+            if is_same_period(picks.period, period) {
                 return Ok(picks.clone());
             }
             let available: Vec<String> = self.periods.iter().map(|picks| picks.period.to_string()).collect();

@@ -1,7 +1,7 @@
 //! The maps of a survey, and their figures.
 
 use super::{Picked, Survey};
-use crate::figures::{describe_range, field_map, scale_of};
+use crate::figures::{describe_range, field_map, scale_of, velocities};
 use crate::mapping::{MapInput, Mapping};
 use crate::{MapFormat, Output, Panel, Stat, View};
 use phasefront_core::Result;
@@ -83,10 +83,6 @@ fn dispersion_panel(picked: &Picked, shown: f64, maps: &[VelocityMap]) -> Panel 
     }
     chart = chart.with(LABEL, Ink::Series(0), Mark::ErrorBars(spreads));
     Panel::new("dispersion", "Average dispersion", summary, chart.with(LABEL, Ink::Series(0), Mark::Points(means)))
-}
-
-fn velocities(map: &VelocityMap) -> Vec<f64> {
-    map.resolved_cells().map(|cell| map.velocity[cell].into()).collect()
 }
 
 /// A map that is still growing.

@@ -79,10 +79,6 @@ impl From<NoiseView> for Reply {
     }
 }
 
-fn names(stations: &Stations) -> Vec<String> {
-    (0..stations.len() as u32).map(|station| stations.name(station).into()).collect()
-}
-
 /// Three significant digits, or a whole number.
 fn rounded(value: f64) -> String {
     let decimals = (2.0 - value.abs().log10().floor()).clamp(0.0, 9.0) as usize;

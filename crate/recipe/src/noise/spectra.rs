@@ -1,8 +1,8 @@
 //! The noise's power against frequency, time and place.
 
 use super::timeline::Clock;
-use super::{NoiseFocus, NoiseView, names, rounded};
-use crate::figures::{station_dots, usual_range};
+use super::{NoiseFocus, NoiseView, rounded};
+use crate::figures::{names, station_dots, usual_range};
 use crate::{Panel, View};
 use phasefront_core::noise::{BeamSettings, Beams, Inventory, Sensor, Spectra};
 use phasefront_core::settings::Choices;

@@ -1,8 +1,8 @@
 //! The correlations as a record section, and how they converge.
 
 use super::timeline::in_words;
-use super::{NoiseFocus, NoiseView, duration, names, rounded, time_unit};
-use crate::figures::station_dots;
+use super::{NoiseFocus, NoiseView, duration, rounded, time_unit};
+use crate::figures::{names, peak, station_dots};
 use crate::{Panel, Stat, View};
 use phasefront_core::noise::{Component, Convergence, Correlations, Glimpse, Plan, Tally};
 use phasefront_core::statistics::two_figures;
@@ -14,7 +14,7 @@ const TRACES: f64 = 36.0;
 
 /// Scaled to a peak of one.
 fn wiggle(waveform: &Waveform, offset: f64) -> Trace {
-    let peak = waveform.samples.iter().fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()));
+    let peak = peak(&waveform.samples);
     let samples = waveform.samples.iter().map(|sample| sample / peak).collect();
     Trace { offset, start: waveform.first_lag, step: waveform.interval, samples }
 }

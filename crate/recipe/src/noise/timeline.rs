@@ -1,6 +1,7 @@
 //! What each station recorded, and when.
 
-use super::{duration, names, time_unit};
+use super::{duration, time_unit};
+use crate::figures::names;
 use crate::{Panel, Stat, View};
 use phasefront_core::noise::{Channel, Inventory, Span};
 use phasefront_formats::utc;

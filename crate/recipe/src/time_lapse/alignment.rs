@@ -1,13 +1,12 @@
 //! Puts the maps of two sets on one grid, period by period, or says why it cannot.
 
 use super::{Comparison, PeriodChange};
+use crate::settings::is_same_period;
 use phasefront_core::survey::{Bounds, Frame, Grid, Point, VelocityMap};
 use phasefront_core::time_lapse::{Change, regridded};
 use phasefront_core::{Error, Result};
 use phasefront_formats::MapFile;
 
-/// Periods this close to one another, relatively, are the same: 0.333 and 1/3.
-const PERIOD_TOLERANCE: f64 = 2e-3;
 /// In all the maps of one period together.
 const MAX_VALUES: f64 = 100e6;
 
@@ -16,10 +15,6 @@ pub fn two_frames() -> Error {
         "Some of the data have longitudes and latitudes and some only x and y, so their cells cannot be matched. \
          Make all the maps with the same kind of station table.",
     )
-}
-
-fn is_same(period: f64, other: f64) -> bool {
-    (period / other - 1.0).abs() <= PERIOD_TOLERANCE
 }
 
 fn listed(periods: &[f64]) -> String {
@@ -45,10 +40,10 @@ pub fn compare(sets: &[Vec<MapFile>; 2], asked: &[f64]) -> Result<Comparison> {
     let [before, after] = sets.each_ref().map(|set| {
         let mut periods: Vec<f64> = set.iter().flat_map(|file| &file.maps).map(|map| map.period).collect();
         periods.sort_by(f64::total_cmp);
-        periods.dedup_by(|a, b| is_same(*a, *b));
+        periods.dedup_by(|a, b| is_same_period(*a, *b));
         periods
     });
-    let has = |periods: &[f64], period: f64| periods.iter().any(|&other| is_same(period, other));
+    let has = |periods: &[f64], period: f64| periods.iter().any(|&other| is_same_period(period, other));
     let shared: Vec<f64> = before.iter().copied().filter(|&period| has(&after, period)).collect();
     let held = format!("The maps before are at {} s, and those after at {} s.", listed(&before), listed(&after));
     if shared.is_empty() || asked.iter().any(|&period| !has(&shared, period)) {
@@ -83,7 +78,7 @@ fn no_overlap() -> Error {
 fn at_period(sets: &[Vec<MapFile>; 2], period: f64, frame: &Frame, warnings: &mut Vec<String>) -> Result<PeriodChange> {
     let maps: [Vec<(&MapFile, &VelocityMap)>; 2] = sets.each_ref().map(|set| {
         let all = set.iter().flat_map(|file| file.maps.iter().map(move |map| (file, map)));
-        all.filter(|(_, map)| is_same(map.period, period)).collect()
+        all.filter(|(_, map)| is_same_period(map.period, period)).collect()
     });
     // A cell that no map before has cannot be compared, so those maps alone bound the grid.
     let corners = maps[0].iter().flat_map(|(file, map)| {

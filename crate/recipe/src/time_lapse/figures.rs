@@ -1,7 +1,7 @@
 //! The figures and numbers of one period's change, for real and synthetic data alike.
 
 use super::PeriodChange;
-use crate::figures::{describe_range, station_dots, usual_range, velocity_scale};
+use crate::figures::{describe_range, known, station_dots, usual_range, velocity_scale};
 use crate::{Panel, Stat};
 use phasefront_core::statistics::mean;
 use phasefront_core::survey::{Branch, Frame, Stations};
@@ -75,10 +75,8 @@ impl Sheet<'_> {
 
     pub fn stats(&self) -> Vec<Stat> {
         let PeriodChange { change, counts, .. } = self.shown;
-        let known: Vec<f64> =
-            change.change.iter().filter(|value| value.is_finite()).map(|&value| value.into()).collect();
         vec![
-            Stat::new("mean_change", "Mean change", mean(&known), "m/s", 2),
+            Stat::new("mean_change", "Mean change", mean(&known(&change.change)), "m/s", 2),
             Stat::new("significant", "Cells with p < 0.05", 100.0 * change.share_below(LEVEL, &|_| true), "%", 1),
             Stat::new("rms_before", &format!("RMS in {} before", counts[0]), change.rms_within[0], "m/s", 2),
             Stat::new("rms_after", &format!("RMS in {} after", counts[1]), change.rms_within[1], "m/s", 2),

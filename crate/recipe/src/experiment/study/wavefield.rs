@@ -2,13 +2,13 @@
 
 use crate::experiment::board::{difference, rms};
 use crate::experiment::trial::{Finding, Trial};
-use crate::figures::{describe_range, field_map};
+use crate::figures::{describe_range, field_map, star};
 use crate::{Panel, Stat, View};
 use phasefront_core::job::{Share, Unwatched};
 use phasefront_core::survey::VelocityMap;
 use phasefront_core::synthetic::SourceField;
 use phasefront_core::{Error, Monitor, Result};
-use phasefront_plot::{ColourScale, Field, Figure, Ink, Map, Overlay, Palette};
+use phasefront_plot::{ColourScale, Field, Figure, Map, Overlay, Palette};
 use std::f32::consts::TAU;
 
 /// In one period.
@@ -25,7 +25,7 @@ pub fn run(trial: &Trial, monitor: &dyn Monitor) -> Result<Finding> {
     }
     let source = shown_source(trial)?;
     let (name, position) = (board.stations.name(source), board.stations.position(source));
-    let starred = |map: Map| map.with(Overlay::Marker { position, label: String::new(), ink: Ink::Highlight });
+    let starred = |map: Map| map.with(star(position));
     let wave = wave_panel(trial, source, &setup.simulator(&setup.model, trial.index)?.field(source)?, &starred);
 
     // The source need not be one of those stacked, so it gets a tomography of its own.

@@ -2,6 +2,7 @@
 
 use super::{Partner, Subject};
 use crate::Panel;
+use crate::figures::peak;
 use crate::maps::Recordings;
 use phasefront_core::measure::{Plan, frequency_time};
 use phasefront_core::signal::{Fourier, PassBand};
@@ -75,7 +76,6 @@ fn record_section(
 fn filtered(fourier: &mut Fourier, correlation: &Correlation, station: u32, period: f64, last_lag: f64) -> Trace {
     let waveform = &correlation.waveform;
     let count = waveform.samples.len();
-    let peak = |samples: &[f32]| samples.iter().fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()));
     let scale = peak(&waveform.samples);
     let padding = ((8.0 * period / waveform.interval) as usize).min(count);
     fourier.load(waveform.samples.iter().map(|sample| sample / scale), padding, waveform.interval);
