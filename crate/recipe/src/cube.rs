@@ -1,6 +1,6 @@
 //! The maps of every period as one volume: slices, vertical sections and a file.
 
-use crate::figures::{describe_range, field_map, velocity_scale};
+use crate::figures::{describe_range, field_map, scale_for};
 use crate::mapping::Mapping;
 use crate::section::SectionLine;
 use crate::{Output, Panel, View};
@@ -37,7 +37,8 @@ impl Cut {
             level.iter_mut().for_each(|value| *value = 100.0 * (*value / mean - 1.0));
         }
         let (period, quantity, slice) = (maps[index].period, maps[index].branch.quantity(), volume.slice(index));
-        let map = line.drawn_on(field_map(stations, volume.grid, slice.to_vec(), velocity_scale()));
+        let scale = scale_for(maps[index].branch.kind);
+        let map = line.drawn_on(field_map(stations, volume.grid, slice.to_vec(), scale.clone()));
         let section = |id: &str, title: String, volume: &Volume, scale: ColourScale| Panel {
             title,
             link: Some("sections".into()),
@@ -46,7 +47,7 @@ impl Cut {
         let relative = ColourScale::new("Departure", "%", Palette::Diverging);
         let panels = vec![
             Panel::new("cube-slice", format!("{quantity} at {period} s"), describe_range(slice, "m/s"), map),
-            section("section", format!("{quantity} from A to B"), &volume, velocity_scale()),
+            section("section", format!("{quantity} from A to B"), &volume, scale),
             section("section-departure", "Departure from each period's mean".into(), &departure, relative),
         ];
         Ok(View { periods: volume.levels, period, panels, ..View::default() })

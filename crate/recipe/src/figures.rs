@@ -1,7 +1,7 @@
 //! The parts that figures of every workspace share.
 
 use phasefront_core::statistics::quantile;
-use phasefront_core::survey::{Grid, Point, Stations, VelocityMap};
+use phasefront_core::survey::{Grid, Point, Stations, VelocityKind, VelocityMap};
 use phasefront_plot::{ColourScale, Ink, Map, Overlay, Palette};
 
 pub fn names(stations: &Stations) -> Vec<String> {
@@ -23,12 +23,16 @@ pub fn field_map(stations: &Stations, grid: Grid, values: Vec<f32>, scale: Colou
 }
 
 pub fn velocity_scale() -> ColourScale {
-    ColourScale::new("Phase velocity", "m/s", Palette::Velocity)
+    scale_for(VelocityKind::Phase)
+}
+
+pub fn scale_for(kind: VelocityKind) -> ColourScale {
+    ColourScale::new(format!("{kind:?} velocity"), "m/s", Palette::Velocity)
 }
 
 /// Named for the kind of velocity that `map` holds.
 pub fn scale_of(map: &VelocityMap) -> ColourScale {
-    let scale = ColourScale::new(format!("{:?} velocity", map.branch.kind), "m/s", Palette::Velocity);
+    let scale = scale_for(map.branch.kind);
     // At least 1% wide, or the noise of a uniform map would look like structure.
     let [low, high] = usual_range(&map.velocity);
     let middle = low.midpoint(high);

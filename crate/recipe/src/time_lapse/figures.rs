@@ -1,7 +1,7 @@
 //! The figures and numbers of one period's change, for real and synthetic data alike.
 
 use super::PeriodChange;
-use crate::figures::{describe_range, known, station_dots, usual_range, velocity_scale};
+use crate::figures::{describe_range, known, scale_for, station_dots, usual_range};
 use crate::{Panel, Stat};
 use phasefront_core::statistics::mean;
 use phasefront_core::survey::{Branch, Frame, Stations};
@@ -54,7 +54,7 @@ impl Sheet<'_> {
         let change = &self.shown.change;
         let [low, high] = usual_range(&change.change);
         let (title, summary) = (format!("{} before", branch.quantity()), describe_range(&change.before, "m/s"));
-        let before = Panel::new("before", title, summary, self.map(change.before.clone(), velocity_scale()));
+        let before = Panel::new("before", title, summary, self.map(change.before.clone(), scale_for(branch.kind)));
         let [mean, significant, test, scatter, rms] = self.findings(high.max(-low));
         vec![mean, significant, test, before, scatter, rms]
     }
