@@ -8,8 +8,8 @@ use crate::{commands, files};
 use clap::{ArgMatches, Command};
 use phasefront_core::Result;
 use phasefront_core::dispersion::DispersionSettings;
+use phasefront_recipe::figure_files;
 use phasefront_recipe::maps::{CurvePicking, Curves, Survey};
-use phasefront_recipe::{Output, figure_file};
 use std::path::Path;
 
 pub fn command() -> Command {
@@ -49,9 +49,7 @@ pub fn run(picking: &CurvePicking, data: &Path, out: &Path, arguments: &ArgMatch
 
 fn write_figures(folder: &Path, curves: &Curves) -> Result<()> {
     files::create_folder(folder)?;
-    let panels = curves.view().view.panels;
-    let figures = panels.iter().map(|panel| Output { name: format!("{}.svg", panel.id), ..figure_file(panel, 0.0) });
-    files::write_into(folder, figures)
+    files::write_into(folder, figure_files(&curves.view().view))
 }
 
 fn write_table(file: &Path, curves: &Curves, terminal: &Terminal) -> Result<()> {

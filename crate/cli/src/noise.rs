@@ -9,11 +9,11 @@ use clap::{ArgMatches, Command};
 use phasefront_core::noise::{BeamSettings, CorrelateSettings, ExampleSettings};
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::{FileInput, ImportSettings, Input};
-use phasefront_recipe::View;
 use phasefront_recipe::noise::{
-    Campaign, NoiseFocus, Observatory, SensorSettings, correlation_files, example_files, result_files, substack_folder,
+    Campaign, NoiseFocus, Observatory, SensorSettings, correlation_files, example_files, substack_folder,
     substack_table,
 };
+use phasefront_recipe::{View, result_files};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 

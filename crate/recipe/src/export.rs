@@ -1,13 +1,12 @@
 //! Results as files, for the page to download and the command line to write.
 
 use crate::mapping::Mapping;
-use crate::{Download, Host, Panel, Reply, View};
+use crate::{Panel, View};
 use phasefront_core::survey::VelocityMap;
-use phasefront_core::{Error, Result};
 use phasefront_formats::{ExtraColumn, ZipWriter, write_geotiff, write_map_csv, write_netcdf};
-use phasefront_plot::{Figure, Options, Theme};
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 use std::io::{self, Write};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -36,84 +35,30 @@ impl<'a> Output<'a> {
         Self { name: name.into(), write: Box::new(write) }
     }
 
-    pub(crate) fn into_download(self) -> Result<Download> {
-        let Self { name, write } = self;
-        let mut bytes = Vec::new();
-        write(&mut bytes).map_err(|error| Error::invalid(format!("{name} could not be written: {error}")))?;
-        let media_type = match name.rsplit('.').next() {
-            Some("csv") => "text/csv",
-            Some("html") => "text/html",
-            Some("json") => "application/json",
-            Some("zip") => "application/zip",
-            _ => "application/octet-stream",
-        };
-        Ok(Download { name, media_type: media_type.into(), bytes })
+    pub(crate) fn json(name: impl Into<String>, value: impl Serialize + 'a) -> Self {
+        Self::new(name, move |out| {
+            serde_json::to_writer_pretty(&mut *out, &value)?;
+            writeln!(out)
+        })
     }
-}
-
-/// Gathers a file's bytes, and hands them to the host a few megabytes at a time.
-struct Parts<'a> {
-    host: &'a dyn Host,
-    /// Always a [`Reply::Download`].
-    part: Reply,
-    written: f64,
-    expected: f64,
-    is_cancelled: bool,
-}
-
-impl Parts<'_> {
-    const BYTES: usize = 8 << 20;
-
-    fn bytes(&mut self) -> &mut Vec<u8> {
-        let Reply::Download(download) = &mut self.part else { unreachable!("it is made as a download") };
-        &mut download.bytes
-    }
-}
-
-impl Write for Parts<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.bytes().extend_from_slice(bytes);
-        self.written += bytes.len() as f64;
-        if self.bytes().len() >= Self::BYTES {
-            let reported = self.host.report("Writing the file", (self.written / self.expected).min(1.0));
-            self.is_cancelled = reported.is_err();
-            reported.map_err(io::Error::other)?;
-            if self.host.deliver(&self.part) {
-                self.bytes().clear();
-            }
-        }
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// A file that may be too large to hold, of about `expected_bytes`. The reply has what [`Host::deliver`] did not take.
-pub(crate) fn download_in_parts(output: Output, expected_bytes: f64, host: &dyn Host) -> Result<Reply> {
-    let part = Reply::Download(Output::new(&output.name, |_| Ok(())).into_download()?);
-    let mut parts = Parts { host, part, written: 0.0, expected: expected_bytes, is_cancelled: false };
-    match (output.write)(&mut parts) {
-        Ok(()) => Ok(parts.part),
-        Err(_) if parts.is_cancelled => Err(Error::Cancelled),
-        Err(error) => Err(Error::invalid(format!("{} could not be written: {error}", output.name))),
-    }
-}
-
-/// The one file, or a zip of several.
-pub(crate) fn download(mut outputs: Vec<Output>) -> Result<Reply> {
-    let output = if outputs.len() == 1 { outputs.remove(0) } else { zipped("maps.zip", outputs) };
-    output.into_download().map(Reply::Download)
 }
 
 pub(crate) fn zipped<'a>(name: &str, outputs: Vec<Output<'a>>) -> Output<'a> {
-    Output::new(name, |out| {
+    archive(name, Box::new(outputs.into_iter()), false)
+}
+
+/// A zip whose files are made one at a time. Waveforms hardly shrink, so they are stored as they are.
+pub(crate) fn archive<'a>(
+    name: &str,
+    outputs: Box<dyn Iterator<Item = Output<'a>> + 'a>,
+    are_waveforms: bool,
+) -> Output<'a> {
+    Output::new(name, move |out| {
         let (mut zip, mut bytes) = (ZipWriter::new(out), Vec::new());
         for Output { name, write } in outputs {
             bytes.clear();
             write(&mut bytes)?;
-            zip.add(&name, &bytes)?;
+            if are_waveforms { zip.store(&name, &bytes) } else { zip.add(&name, &bytes) }?;
         }
         zip.finish().map(drop)
     })
@@ -136,25 +81,39 @@ pub(crate) fn map_files<'a>(mapping: &'a Mapping, format: MapFormat, extra: Vec<
     }
 }
 
-/// A figure of one period, as SVG.
-pub fn figure_file(panel: &Panel, period: f64) -> Output<'_> {
-    Output::new(format!("{}-{period}s.svg", panel.id), |out| {
-        let title = Some(panel.title.clone());
-        let options = Options { width: 720, height: 600, pixel_ratio: 2.0, theme: Theme::Light, view: None, title };
-        out.write_all(Figure::from_bytes(&panel.figure).map_err(io::Error::other)?.to_svg(&options).as_bytes())
-    })
+fn svg_file(name: String, panel: &Panel) -> Output<'_> {
+    Output::new(name, |out| out.write_all(panel.to_svg(720, 600)?.as_bytes()))
 }
 
-/// Each figure of `views` as SVG, and their numbers as `summary.json`.
+/// A figure of one period, as SVG.
+pub fn figure_file(panel: &Panel, period: f64) -> Output<'_> {
+    svg_file(format!("{}-{period}s.svg", panel.id), panel)
+}
+
+/// The figures of a view that has no period, as SVG.
+pub fn figure_files(view: &View) -> impl Iterator<Item = Output<'_>> {
+    view.panels.iter().map(|panel| svg_file(format!("{}.svg", panel.id), panel))
+}
+
+fn stats_of(views: &[View]) -> Value {
+    views.iter().flat_map(|view| &view.stats).map(|stat| (stat.id.clone(), stat.value)).collect()
+}
+
+/// The figures of a view for each period as SVG, and their numbers as a list in `summary.json`.
 pub fn outputs_of(views: &[View]) -> Vec<Output<'_>> {
     let figures = views.iter().flat_map(|view| view.panels.iter().map(|panel| figure_file(panel, view.period)));
-    let summary = Output::new("summary.json", |out| {
-        let numbers = |View { period, stats, choices, losses, warnings, .. }: &View| {
-            let stats: serde_json::Map<_, _> = stats.iter().map(|stat| (stat.id.clone(), stat.value.into())).collect();
-            serde_json::json!({ "period_s": period, "stats": stats, "choices": choices, "losses": losses, "warnings": warnings })
-        };
-        serde_json::to_writer_pretty(&mut *out, &views.iter().map(numbers).collect::<Vec<_>>())?;
-        writeln!(out)
-    });
-    figures.chain([summary]).collect()
+    let numbers = |view: &View| {
+        let (View { period, choices, losses, warnings, .. }, stats) = (view, stats_of(std::slice::from_ref(view)));
+        json!({ "period_s": period, "stats": stats, "choices": choices, "losses": losses, "warnings": warnings })
+    };
+    figures.chain([Output::json("summary.json", views.iter().map(numbers).collect::<Value>())]).collect()
+}
+
+/// The figures of views that have no period as SVG, and their numbers together in `summary.json`.
+pub fn result_files(views: &[View]) -> Vec<Output<'_>> {
+    let mut choices: Vec<_> = views.iter().flat_map(|view| &view.choices.0).collect();
+    choices.dedup();
+    let warnings: Vec<_> = views.iter().flat_map(|view| &view.warnings).collect();
+    let numbers = json!({ "stats": stats_of(views), "choices": choices, "warnings": warnings });
+    views.iter().flat_map(figure_files).chain([Output::json("summary.json", numbers)]).collect()
 }

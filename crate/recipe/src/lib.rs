@@ -6,6 +6,7 @@ mod anisotropy;
 pub mod closeup;
 pub mod cube;
 pub mod depth;
+mod download;
 pub mod experiment;
 mod export;
 mod figures;
@@ -24,7 +25,7 @@ pub mod settings;
 pub mod time_lapse;
 mod view;
 
-pub use export::{MapFormat, Output, figure_file, outputs_of};
+pub use export::{MapFormat, Output, figure_file, figure_files, outputs_of, result_files};
 pub use first_session::FirstSession;
 pub use protocol::{Download, Handler, Host, Reply, Request, schema};
 pub use recipe::{Job, Recipe};

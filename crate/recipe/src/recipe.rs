@@ -61,9 +61,6 @@ impl Recipe {
     }
 
     pub(crate) fn into_output(self) -> Output<'static> {
-        Output::new("recipe.json", move |out| {
-            serde_json::to_writer_pretty(&mut *out, &self)?;
-            writeln!(out)
-        })
+        Output::json("recipe.json", self)
     }
 }

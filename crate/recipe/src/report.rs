@@ -1,9 +1,8 @@
 //! A result as one HTML file that needs nothing else: figures, numbers, settings, version and citations.
 
-use crate::{Job, Output, Panel, Recipe, Stat, View};
+use crate::{Job, Output, Recipe, Stat, View};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use phasefront_core::statistics::significant;
-use phasefront_plot::{Figure, Options, Theme};
 use serde_json::Value;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
@@ -102,17 +101,9 @@ fn write_view(out: &mut dyn Write, view: &View, units: &Units) -> io::Result<()>
     writeln!(out, "</dl>")?;
     view.warnings.iter().try_for_each(|warning| writeln!(out, "<p class=\"warning\">{}</p>", Text(warning)))?;
     writeln!(out, "<div class=\"figures\">")?;
-    for Panel { title, summary, figure, .. } in &view.panels {
-        let options = Options {
-            width: 440,
-            height: 440,
-            pixel_ratio: 2.0,
-            theme: Theme::Light,
-            view: None,
-            title: Some(title.clone()),
-        };
-        let svg = BASE64_STANDARD.encode(Figure::from_bytes(figure).map_err(io::Error::other)?.to_svg(&options));
-        let (title, summary) = (Text(title), Text(summary));
+    for panel in &view.panels {
+        let svg = BASE64_STANDARD.encode(panel.to_svg(440, 440)?);
+        let (title, summary) = (Text(&panel.title), Text(&panel.summary));
         writeln!(
             out,
             "<figure><img alt=\"{title}\" src=\"data:image/svg+xml;base64,{svg}\"><figcaption>{summary}</figcaption></figure>"

@@ -2,10 +2,11 @@
 
 use phasefront_core::settings::Choices;
 use phasefront_core::tomography::{Counted, Loss, TradeOff};
-use phasefront_plot::Figure;
+use phasefront_plot::{Figure, Options};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_bytes::ByteBuf;
+use std::io;
 
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct View {
@@ -60,6 +61,12 @@ impl Panel {
             figure: figure.to_bytes(),
             frames: Vec::new(),
         }
+    }
+
+    /// For print, under its title. The size is in CSS pixels.
+    pub(crate) fn to_svg(&self, width: u32, height: u32) -> io::Result<String> {
+        let options = Options { title: Some(self.title.clone()), ..Options::new(width, height) };
+        Ok(Figure::from_bytes(&self.figure).map_err(io::Error::other)?.to_svg(&options))
     }
 
     /// With a zoom and a cursor of its own.

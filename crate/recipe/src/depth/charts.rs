@@ -1,6 +1,5 @@
 //! The parts that the charts of models and curves share.
 
-use crate::{Output, View, figure_file};
 use phasefront_core::depth::{Layer, LayeredModel, Waveguide};
 use phasefront_core::statistics::significant;
 use phasefront_core::survey::{Branch, CurvePoint, VelocityKind, Wave};
@@ -10,10 +9,6 @@ const CURVE_SAMPLES: u32 = 70;
 
 pub fn three_figures(value: f64) -> f64 {
     significant(value, 3)
-}
-
-pub fn figure_files(view: &View) -> impl Iterator<Item = Output<'_>> {
-    view.panels.iter().map(|panel| Output { name: format!("{}.svg", panel.id), ..figure_file(panel, 0.0) })
 }
 
 /// Downwards from the surface to `bottom` (m), in a unit that suits it.

@@ -1,9 +1,9 @@
 //! The forward problem: a model that the user drags or types, and its curves.
 
 use super::DepthView;
-use super::charts::{DepthAxis, figure_files, period_range, periods_between, three_figures};
+use super::charts::{DepthAxis, period_range, periods_between, three_figures};
 use super::profile::model_files;
-use crate::{Output, View};
+use crate::{Output, View, figure_files};
 use phasefront_core::depth::{Layer, LayeredModel, Waveguide, valhall_model};
 use phasefront_core::statistics::round_number;
 use phasefront_core::survey::{Branch, CurvePoint, VelocityKind, Wave};

@@ -4,7 +4,7 @@ use super::profile::Profile;
 use super::volume::Cube;
 use super::{DepthView, Holding, Holdings};
 use crate::maps::FileRecord;
-use crate::{Output, View};
+use crate::{Output, View, result_files};
 use phasefront_core::depth::{DepthSettings, LocalCurves, ValhallLike, valhall_curves};
 use phasefront_core::job::Share;
 use phasefront_core::survey::{Branch, CurvePoint, Frame, VelocityMap};
@@ -159,15 +159,6 @@ impl Outcome {
 
     /// The results, with the figures and numbers of `view`.
     pub fn files<'a>(&'a self, view: &'a View) -> Vec<Output<'a>> {
-        let summary = Output::new("summary.json", |out| {
-            let View { stats, choices, warnings, .. } = view;
-            let stats: serde_json::Map<_, _> = stats.iter().map(|stat| (stat.id.clone(), stat.value.into())).collect();
-            serde_json::to_writer_pretty(
-                &mut *out,
-                &serde_json::json!({ "stats": stats, "choices": choices, "warnings": warnings }),
-            )?;
-            writeln!(out)
-        });
-        self.tables().into_iter().chain(super::charts::figure_files(view)).chain([summary]).collect()
+        self.tables().into_iter().chain(result_files(std::slice::from_ref(view))).collect()
     }
 }

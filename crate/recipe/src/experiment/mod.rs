@@ -20,7 +20,7 @@ pub use study::{Study, StudySettings};
 
 use crate::closeup::{Magnifier, Origin, Probe};
 use crate::cube::Cut;
-use crate::export::download;
+use crate::download::download;
 use crate::{Host, Job, MapFormat, Recipe, Reply, View};
 use phasefront_core::statistics::two_figures;
 use phasefront_core::{Error, Result};

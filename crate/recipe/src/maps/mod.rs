@@ -26,8 +26,8 @@ pub use review::Review;
 
 use crate::closeup::Probe;
 use crate::cube::Cut;
+use crate::download::{download, download_in_parts};
 use crate::experiment::StationEntry;
-use crate::export::{download, download_in_parts};
 use crate::{Host, MapFormat, Reply};
 use phasefront_core::Result;
 use phasefront_formats::ImportSettings;

@@ -1,11 +1,11 @@
-//! Correlations, figures and the example's records as files.
+//! Correlations and the example's records as files.
 
+use crate::Output;
 use crate::settings::check;
-use crate::{Output, View, figure_file};
 use phasefront_core::Result;
 use phasefront_core::noise::{Correlations, EXAMPLE_MODES, ExampleSettings, Generator, Mode, Records, Sensor, Span};
 use phasefront_core::survey::{Branch, Correlation, CurvePoint, Stations};
-use phasefront_formats::{ZipWriter, utc, write_curves_csv, write_sac, write_sac_record, write_stations_csv};
+use phasefront_formats::{utc, write_curves_csv, write_sac, write_sac_record, write_stations_csv};
 use std::io;
 use std::rc::Rc;
 
@@ -65,42 +65,8 @@ pub(super) fn substack_files<'a>(
     [substack_table(correlations)].into_iter().chain(files)
 }
 
-/// A zip of `files`, with the `bytes` to expect. Waveforms hardly shrink, so they are stored as they are.
-pub(super) fn archive<'a>(name: &str, files: impl Iterator<Item = Output<'a>> + 'a, bytes: f64) -> (Output<'a>, f64) {
-    let files: Box<dyn Iterator<Item = Output<'a>>> = Box::new(files);
-    let zip = Output::new(format!("{name}.zip"), |out| {
-        let (mut zip, mut bytes) = (ZipWriter::new(out), Vec::new());
-        for Output { name, write } in files {
-            bytes.clear();
-            write(&mut bytes)?;
-            zip.store(&name, &bytes)?;
-        }
-        zip.finish().map(drop)
-    });
-    (zip, bytes)
-}
-
-/// Each figure as SVG, and the numbers as `summary.json`.
-pub fn result_files(views: &[View]) -> Vec<Output<'_>> {
-    let panels = views.iter().flat_map(|view| &view.panels);
-    let figures = panels.map(|panel| Output { name: format!("{}.svg", panel.id), ..figure_file(panel, 0.0) });
-    let summary = Output::new("summary.json", |out| {
-        let stats = views.iter().flat_map(|view| &view.stats).map(|stat| (stat.id.clone(), stat.value.into()));
-        let mut choices: Vec<_> = views.iter().flat_map(|view| &view.choices.0).collect();
-        choices.dedup();
-        let warnings: Vec<_> = views.iter().flat_map(|view| &view.warnings).collect();
-        let stats: serde_json::Map<_, _> = stats.collect();
-        serde_json::to_writer_pretty(
-            &mut *out,
-            &serde_json::json!({ "stats": stats, "choices": choices, "warnings": warnings }),
-        )?;
-        writeln!(out)
-    });
-    figures.chain([summary]).collect()
-}
-
 /// The generated records as SAC, with their stations and the medium's true dispersion curves.
-pub fn example_files(settings: &ExampleSettings) -> Result<impl Iterator<Item = Output<'static>> + use<>> {
+pub fn example_files<'a>(settings: &ExampleSettings) -> Result<impl Iterator<Item = Output<'a>> + use<'a>> {
     check(settings)?;
     let generator = Rc::new(Generator::new(settings)?);
     let stations = generator.inventory().stations.clone();
@@ -122,7 +88,7 @@ pub fn example_files(settings: &ExampleSettings) -> Result<impl Iterator<Item = 
     Ok([Output::new("stations.csv", move |out| write_stations_csv(out, &stations)), curves].into_iter().chain(records))
 }
 
-fn example_record(generator: Rc<Generator>, file: u32, station: u32, slot: usize) -> Output<'static> {
+fn example_record<'a>(generator: Rc<Generator>, file: u32, station: u32, slot: usize) -> Output<'a> {
     let (name, code) = (generator.inventory().stations.name(station).to_owned(), ["BHZ", "BHN", "BHE"][slot]);
     Output::new(format!("{name}.{code}.{:03}.sac", file + 1), move |out| {
         let first = generator.inventory().channels[station as usize][slot]

@@ -9,15 +9,15 @@ mod stacks;
 mod timeline;
 
 pub use definition::{Campaign, SensorSettings};
-pub use files::{correlation_files, example_files, result_files, substack_folder, substack_table};
+pub use files::{correlation_files, example_files, substack_folder, substack_table};
 pub use observatory::Observatory;
 
-use crate::export::{download, download_in_parts};
+use crate::download::{download, download_in_parts};
+use crate::export::archive;
 use crate::maps::{FileRecord, Review};
 use crate::session::Files;
-use crate::{Host, Job, Recipe, Reply, View};
+use crate::{Host, Job, Output, Recipe, Reply, View};
 use phasefront_core::Result;
-use phasefront_core::job::Share;
 use phasefront_core::survey::Stations;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -101,7 +101,7 @@ impl Observatory {
     pub(crate) fn handle(&mut self, request: NoiseRequest, inputs: Files, host: &dyn Host) -> Result<Reply> {
         let NoiseRequest { campaign, step, focus } = request;
         self.use_inputs(inputs.clone());
-        let outputs = match step {
+        let (name, outputs, bytes): (String, Box<dyn Iterator<Item = Output>>, f64) = match step {
             NoiseStep::Records => return Ok(self.timeline(&campaign, host)?.into()),
             NoiseStep::Spectra => return Ok(self.spectra(&campaign, &focus, host)?.into()),
             NoiseStep::Beam => return Ok(self.beams(&campaign, &focus, host)?.into()),
@@ -110,25 +110,24 @@ impl Observatory {
                 let (stations, correlations) = self.correlate(&campaign, host)?;
                 let part = focus.part.filter(|&part| part < correlations.substack_count());
                 let name = part.map_or("correlations".into(), substack_folder);
-                files::archive(&name, correlation_files(stations, correlations, part), files::bytes(correlations))
+                (name, Box::new(correlation_files(stations, correlations, part)), files::bytes(correlations))
             }
             NoiseStep::DownloadSubstacks => {
                 let (stations, correlations) = self.correlate(&campaign, host)?;
                 let bytes = files::bytes(correlations) * correlations.substack_count() as f64;
-                files::archive("substacks", files::substack_files(stations, correlations), bytes)
+                ("substacks".into(), Box::new(files::substack_files(stations, correlations)), bytes)
             }
             NoiseStep::DownloadExample => {
                 let settings = campaign.example.unwrap_or_default();
                 let bytes = 3600.0 * settings.hours * f64::from(settings.recorders) * files::EXAMPLE_BYTES_PER_SECOND;
-                files::archive("noise-example", example_files(&settings)?, bytes)
+                ("noise-example".into(), Box::new(example_files(&settings)?), bytes)
             }
             NoiseStep::DownloadRecipe => {
                 let used = if campaign.example.is_some() { &[] } else { &inputs[..] };
-                let record = |index: usize| FileRecord::of(&used[index], &Share::step(host, index, used.len()));
-                let files = (0..used.len()).map(record).collect::<Result<_>>()?;
+                let files = FileRecord::of_all(used, host)?;
                 return download(vec![Recipe::new(Job::Noise(Campaign { files, ..*campaign })).into_output()]);
             }
         };
-        download_in_parts(outputs.0, outputs.1, host)
+        download_in_parts(archive(&format!("{name}.zip"), outputs, true), bytes, host)
     }
 }

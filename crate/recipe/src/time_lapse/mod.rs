@@ -3,7 +3,7 @@
 mod alignment;
 pub(crate) mod figures;
 
-use crate::export::download;
+use crate::download::download;
 use crate::maps::substacks::SubstackMapper;
 use crate::maps::{FileRecord, Survey};
 use crate::session::Files;

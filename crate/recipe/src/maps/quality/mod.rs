@@ -183,10 +183,7 @@ impl Fieldwork {
 
 impl Inspection {
     pub fn ranking_file(&self) -> Output<'_> {
-        Output::new(format!("stations-{}s.json", self.period), |out| {
-            serde_json::to_writer_pretty(&mut *out, &self.stations)?;
-            writeln!(out)
-        })
+        Output::json(format!("stations-{}s.json", self.period), &self.stations)
     }
 
     pub fn into_panels(self) -> impl Iterator<Item = Panel> {
