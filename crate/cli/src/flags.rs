@@ -9,8 +9,13 @@ pub fn flag_name(setting: &str) -> String {
     setting.replace('_', "-")
 }
 
-pub fn flags<T: Settings>(heading: &'static str) -> impl Iterator<Item = Arg> {
-    describe::<T>().into_iter().filter(|setting| setting.kind != Kind::Structure).map(move |setting| {
+pub fn flags<T: Settings>(heading: &'static str) -> std::vec::IntoIter<Arg> {
+    flags_of(describe::<T>(), heading).collect::<Vec<_>>().into_iter()
+}
+
+/// Not generic, so that clap's parser is compiled once and not for every struct.
+fn flags_of(settings: Vec<Setting>, heading: &'static str) -> impl Iterator<Item = Arg> {
+    settings.into_iter().filter(|setting| setting.kind != Kind::Structure).map(move |setting| {
         let Setting { name, mut help, unit, kind, default, .. } = setting;
         let flag = Arg::new(name.clone()).long(flag_name(&name)).help_heading(heading);
         if kind == Kind::Switch {
@@ -66,7 +71,12 @@ pub fn settings<T: Settings>(arguments: &ArgMatches) -> Result<T> {
 pub fn settings_over<T: Settings>(base: &T, arguments: &ArgMatches) -> Result<T> {
     let invalid = |error: serde_json::Error| Error::invalid(error.to_string());
     let mut values = serde_json::to_value(base).map_err(invalid)?;
-    for Setting { name, kind, .. } in describe::<T>() {
+    apply(arguments, describe::<T>(), &mut values);
+    T::deserialize(values).map_err(invalid)
+}
+
+fn apply(arguments: &ArgMatches, settings: Vec<Setting>, values: &mut Value) {
+    for Setting { name, kind, .. } in settings {
         let given = match kind {
             Kind::Switch => matches!(arguments.try_get_one(&name), Ok(Some(true))).then_some(&Value::Bool(true)),
             _ => arguments.try_get_one::<Value>(&name).ok().flatten(),
@@ -75,5 +85,4 @@ pub fn settings_over<T: Settings>(base: &T, arguments: &ArgMatches) -> Result<T>
             values[name] = value.clone();
         }
     }
-    T::deserialize(values).map_err(invalid)
 }

@@ -12,7 +12,7 @@ use phasefront_formats::Input;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(tag = "type", rename_all = "camelCase")]
 pub enum Request {
     Depth(DepthRequest),
@@ -36,7 +36,7 @@ pub enum Request {
     },
 }
 
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Serialize, JsonSchema)]
 #[serde(tag = "type", rename_all = "camelCase")]
 pub enum Reply {
     View(View),
@@ -80,7 +80,7 @@ pub enum Reply {
     },
 }
 
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Serialize, JsonSchema)]
 pub struct Download {
     pub name: String,
     pub media_type: String,

@@ -2,8 +2,8 @@
 
 use phasefront_core::settings::Preset;
 use phasefront_core::{Error, Result};
-use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -81,8 +81,13 @@ pub struct Setting {
 }
 
 pub fn describe<T: Settings>() -> Vec<Setting> {
+    settings_in(SchemaGenerator::into_root_schema_for::<T>)
+}
+
+/// Not generic, so that it is compiled once and not for every struct.
+fn settings_in(schema_of: fn(SchemaGenerator) -> Schema) -> Vec<Setting> {
     let generator = SchemaSettings::default().with(|settings| settings.inline_subschemas = true).into_generator();
-    let schema = generator.into_root_schema_for::<T>().to_value();
+    let schema = schema_of(generator).to_value();
     let setting = |(name, field): (&String, &Value)| Setting {
         name: name.clone(),
         help: field["description"].as_str().unwrap_or_default().replace('\n', " "),
@@ -122,17 +127,22 @@ fn words_of(field: &Value) -> Vec<String> {
 /// Refuses a value outside its parameter's range.
 pub(crate) fn check<T: Settings>(settings: &T) -> Result<()> {
     let values = serde_json::to_value(settings).unwrap_or_default();
-    for Setting { name, unit, range, .. } in describe::<T>() {
+    check_ranges(&values, describe::<T>())?;
+    // JSON has no NaN or infinity, so they alone fail to come back.
+    if T::deserialize(values).ok().as_ref() != Some(settings) {
+        return Err(Error::invalid("A setting is not a finite number. Correct it, or reset the settings."));
+    }
+    Ok(())
+}
+
+fn check_ranges(values: &Value, settings: Vec<Setting>) -> Result<()> {
+    for Setting { name, unit, range, .. } in settings {
         if let Some((value, [min, max])) =
             values[&name].as_f64().zip(range).filter(|(value, [min, max])| !(min..=max).contains(&value))
         {
             let unit = if unit.is_empty() { unit } else { format!(" {unit}") };
             return Err(Error::invalid(format!("`{name}` is {value}{unit}. Give a value from {min} to {max}{unit}.")));
         }
-    }
-    // JSON has no NaN or infinity, so they alone fail to come back.
-    if T::deserialize(values).ok().as_ref() != Some(settings) {
-        return Err(Error::invalid("A setting is not a finite number. Correct it, or reset the settings."));
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use crate::text::is_formula;
 use phasefront_core::survey::{
-    Branch, CurvePoint, Frame, Grid, PeriodPicks, Point, Stations, VelocityKind, VelocityMap,
+    Branch, CurvePoint, Frame, Grid, PeriodPicks, Pick, Point, Stations, VelocityKind, VelocityMap,
 };
 use phasefront_core::time_lapse::Change;
 use rayon::prelude::*;
@@ -56,16 +56,23 @@ pub fn write_stations_csv(mut out: impl Write, stations: &Stations) -> io::Resul
 }
 
 /// The output of `measure`: every pick, kept or not.
-pub fn write_picks_csv(out: impl Write, stations: &Stations, periods: &[impl Borrow<PeriodPicks>]) -> io::Result<()> {
-    write_branch_picks_csv(out, stations, periods, Branch::default())
-}
-
-/// The same, with the wave and the mode in two last columns unless they are the fundamental Rayleigh mode.
-pub fn write_branch_picks_csv(
+pub fn write_picks_csv(
     mut out: impl Write,
     stations: &Stations,
     periods: &[impl Borrow<PeriodPicks>],
+) -> io::Result<()> {
+    let periods: Vec<&PeriodPicks> = periods.iter().map(Borrow::borrow).collect();
+    write_branch_picks_csv(&mut out, stations, &periods, Branch::default(), &|pick| pick)
+}
+
+/// The same, with the wave and the mode in two last columns unless they are the fundamental Rayleigh mode.
+/// Each pick is written as `marked` gives it, which spares the caller a copy of them all.
+pub fn write_branch_picks_csv(
+    out: &mut dyn Write,
+    stations: &Stations,
+    periods: &[&PeriodPicks],
     branch: Branch,
+    marked: &(dyn Fn(Pick) -> Pick + Sync),
 ) -> io::Result<()> {
     let (header, label) = match (branch.wave, branch.mode) == Default::default() {
         true => ("", String::new()),
@@ -74,11 +81,11 @@ pub fn write_branch_picks_csv(
     let time = if branch.kind == VelocityKind::Group { "group_time_s" } else { "time_s" };
     writeln!(out, "source,receiver,period_s,distance_m,{time},amplitude,snr,status{header}")?;
     let names = name_cells(stations);
-    for PeriodPicks { period, picks } in periods.iter().map(Borrow::borrow) {
+    for PeriodPicks { period, picks } in periods {
         for batch in picks.chunks(1 << 16) {
             let blocks = batch.par_chunks(1 << 10).map(|block| {
                 let mut text = Vec::with_capacity(80 * block.len());
-                for pick in block {
+                for pick in block.iter().copied().map(marked) {
                     let (source, receiver) = (&names[pick.source as usize], &names[pick.receiver as usize]);
                     let distance = (stations.distance(pick.source, pick.receiver) * 1e4).round() / 1e4;
                     let [time, amplitude, snr] = [pick.time, pick.amplitude, pick.snr].map(Number);

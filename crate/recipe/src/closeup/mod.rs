@@ -32,7 +32,7 @@ pub struct Probe {
     pub target: Option<Target>,
 }
 
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Serialize, JsonSchema)]
 pub struct Closeup {
     pub target: Target,
     pub title: String,
@@ -40,7 +40,7 @@ pub struct Closeup {
 }
 
 /// A few figures and what to see in them.
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Serialize, JsonSchema)]
 pub struct Step {
     pub title: String,
     pub text: String,

@@ -50,7 +50,7 @@ impl Default for ForwardSettings {
     }
 }
 
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub enum StartingModel {
     /// Soft sediment under 70 m of water.

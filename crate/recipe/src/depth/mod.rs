@@ -26,7 +26,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::rc::Rc;
 
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(tag = "action", rename_all = "camelCase")]
 pub enum DepthRequest {
     /// Replies with what the files on the shelf `depth` hold.
@@ -61,14 +61,14 @@ pub enum DepthRequest {
     },
 }
 
-#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+#[derive(Default, Serialize, JsonSchema)]
 pub struct TextTable {
     pub title: String,
     pub heads: Vec<String>,
     pub rows: Vec<Vec<String>>,
 }
 
-#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+#[derive(Default, Serialize, JsonSchema)]
 pub struct DepthView {
     pub view: View,
     /// What was inverted, in a sentence.

@@ -27,7 +27,7 @@ use phasefront_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(tag = "action", rename_all = "camelCase")]
 pub enum ExperimentRequest {
     /// Replies with a view of the period nearest to `period`.

@@ -38,7 +38,7 @@ use std::sync::Arc;
 /// Of the table of times, for the progress bar.
 const BYTES_PER_ROW: f64 = 60.0;
 
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(tag = "action", rename_all = "camelCase")]
 pub enum MapsRequest {
     /// Reads the files added so far, and replies with what they hold.

@@ -2,7 +2,7 @@
 
 use super::dispersion::{Recorded, wave_of};
 use super::isolation::Isolation;
-use super::{Excluded, MemoryNeed, Survey};
+use super::{MemoryNeed, Survey};
 use crate::Output;
 use crate::mapping::describe_faults;
 use crate::settings::{check, is_same_period};
@@ -14,8 +14,6 @@ use phasefront_core::survey::{Branch, PeriodPicks, StationFault, Stations, Veloc
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::{Catalog, ImportSettings, stream, write_branch_picks_csv};
 use std::sync::{Arc, OnceLock};
-
-const ROWS_AT_A_TIME: usize = 1 << 16;
 
 /// The settings that the picks depend on.
 #[derive(Clone, Debug, PartialEq)]
@@ -209,27 +207,10 @@ impl Picked {
 
     /// Every pick at the periods of `survey`, kept or not.
     pub fn table(&self, survey: &Survey) -> Result<Output<'_>> {
-        let (periods, excluded): (_, Excluded) = (self.chosen(survey)?, survey.exclusions.among(&self.stations)?);
+        let (periods, excluded) = (self.chosen(survey)?, survey.exclusions.among(&self.stations)?);
         Ok(Output::new("times.csv", move |out| {
-            // A block at a time, so that marking the exclusions copies little.
-            let mut text = Vec::new();
-            write_branch_picks_csv(&mut text, &self.stations, &periods[..0], self.branch)?;
-            out.write_all(&text)?;
-            let header = text.len();
-            for period in &periods {
-                for block in period.picks.chunks(ROWS_AT_A_TIME) {
-                    let picks = block.iter().map(|&pick| excluded.marked(pick)).collect();
-                    text.clear();
-                    write_branch_picks_csv(
-                        &mut text,
-                        &self.stations,
-                        &[PeriodPicks { period: period.period, picks }],
-                        self.branch,
-                    )?;
-                    out.write_all(&text[header..])?;
-                }
-            }
-            Ok(())
+            let periods: Vec<&PeriodPicks> = periods.iter().map(Arc::as_ref).collect();
+            write_branch_picks_csv(out, &self.stations, &periods, self.branch, &|pick| excluded.marked(pick))
         }))
     }
 }

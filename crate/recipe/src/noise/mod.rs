@@ -23,7 +23,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// Each request brings the whole campaign, and what the session already holds for it is not made again.
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Deserialize, JsonSchema)]
 pub struct NoiseRequest {
     campaign: Box<Campaign>,
     step: NoiseStep,
@@ -62,7 +62,7 @@ impl NoiseFocus {
 }
 
 /// Figures and numbers, with what else there is to choose from.
-#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
+#[derive(Default, Serialize, JsonSchema)]
 pub struct NoiseView {
     pub view: View,
     pub review: Option<Review>,

@@ -178,7 +178,7 @@ pub enum TimeLapseResult {
     Recipe,
 }
 
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Deserialize, JsonSchema)]
 pub struct TimeLapseRequest {
     pub survey: Box<Survey>,
     pub period: Option<f64>,

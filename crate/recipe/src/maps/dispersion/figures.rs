@@ -14,7 +14,7 @@ use std::ops::Range;
 /// Blue and orange, which stand out on a bright ridge, come first.
 const INKS: [u8; 4] = [0, 1, 2, 5];
 
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Serialize, JsonSchema)]
 pub struct DispersionView {
     pub view: View,
     /// The modes and periods that were asked for.

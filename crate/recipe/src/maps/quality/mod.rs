@@ -26,7 +26,7 @@ pub struct Focus {
     pub partner: Option<String>,
 }
 
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Serialize, JsonSchema)]
 pub struct Inspection {
     pub periods: Vec<f64>,
     pub period: f64,
@@ -46,7 +46,7 @@ pub struct Inspection {
     pub warnings: Vec<String>,
 }
 
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Serialize, JsonSchema)]
 pub struct PairRow {
     pub partner: String,
     pub distance: f64,

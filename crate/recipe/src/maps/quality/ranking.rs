@@ -11,7 +11,7 @@ use serde::Serialize;
 /// More labels than this would hide the map.
 const MOST_LABELLED: usize = 8;
 
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Serialize, JsonSchema)]
 pub struct StationRow {
     pub name: String,
     /// On the map (m).
