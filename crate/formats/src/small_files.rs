@@ -1,8 +1,7 @@
 //! Files that are read whole and once: maps, curves and models.
 
-use crate::container::for_each_member;
+use crate::container::{for_each_member, whole};
 use crate::input::{Input, MemoryInput};
-use crate::limits::MAX_WHOLE_FILE;
 use crate::read::{MapFile, Outcome, Reading, Refusal, curve_table, map_table, model_table, refuse};
 use crate::settings::ImportSettings;
 use crate::text::{self, Lines};
@@ -21,11 +20,7 @@ fn naming(name: &str, refusal: Refusal) -> Error {
 pub fn for_each_file(input: &dyn Input, take: &mut dyn FnMut(MemoryInput) -> Result<()>) -> Result<()> {
     let mut taken = Ok(());
     let walked = for_each_member(input, &mut |path, _, source| {
-        let bytes = source.load(0, MAX_WHOLE_FILE)?;
-        if bytes.len() as u64 == MAX_WHOLE_FILE {
-            return refuse(format!("It is over {} MB, which is the limit here.", MAX_WHOLE_FILE >> 20));
-        }
-        taken = take(MemoryInput::new(path, bytes));
+        taken = take(MemoryInput::new(path, whole(source, "maps, curves and models")?));
         Ok(taken.is_ok())
     });
     walked.map_err(|refusal| naming(input.name(), refusal))?;

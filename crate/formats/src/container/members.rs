@@ -21,6 +21,32 @@ pub fn member_path(archive: &str, member: &str) -> String {
     format!("{archive}/{}", member.trim_start_matches("./").trim_start_matches('/'))
 }
 
+/// The path and the bytes of an entry of the tar `archive`; `None` unless it is an ordinary file.
+pub fn tar_member<'a>(path: &str, archive: Source<'a>, entry: &tar::Entry<Source>) -> Option<(String, Source<'a>)> {
+    let member = archive.part(entry.raw_file_position(), entry.size());
+    entry.header().entry_type().is_file().then(|| (member_path(path, &any_text(&entry.path_bytes())), member))
+}
+
+/// A zip is read from its end, so one inside a stream is first loaded into `held`. Also gives its size.
+pub fn seekable_zip<'a>(source: Source<'a>, held: &'a mut Vec<u8>) -> Outcome<(Source<'a>, u64)> {
+    if let Some(size) = source.size.filter(|_| source.can_seek()) {
+        return Ok((source, size));
+    }
+    *held = whole(source, "a zip inside another archive")?;
+    let size = held.len() as u64;
+    Ok((Source::new(held, Some(size)), size))
+}
+
+/// All the bytes, unless they are over the limit for `what`.
+pub fn whole(source: Source, what: &str) -> Outcome<Vec<u8>> {
+    let too_large = || refuse(format!("It is over {} MB, which is the limit for {what}.", MAX_WHOLE_FILE >> 20));
+    if source.size.is_some_and(|size| size >= MAX_WHOLE_FILE) {
+        return too_large();
+    }
+    let bytes = source.load(0, MAX_WHOLE_FILE)?;
+    if (bytes.len() as u64) < MAX_WHOLE_FILE { Ok(bytes) } else { too_large() }
+}
+
 /// Visits `input` itself, or what it holds if it is an archive.
 pub fn for_each_member(input: &dyn Input, visit: Visitor) -> Outcome<bool> {
     let bytes = Buffered::new(input.open()?, input.size(), &|_| Ok(()));
@@ -41,10 +67,8 @@ fn descend(path: &str, source: Source, depth: usize, allowance: &Allowance, visi
         Ok(Kind::Gzip) => inner(path, Source::new(&Unpacked::new(MultiGzDecoder::new(source), allowance), None)),
         Ok(Kind::Tar) => {
             for entry in tar::Archive::new(source).entries_with_seek()? {
-                let entry = entry?;
-                let member = source.part(entry.raw_file_position(), entry.size());
-                if entry.header().entry_type().is_file()
-                    && !inner(&member_path(path, &any_text(&entry.path_bytes())), member)?
+                if let Some((path, member)) = tar_member(path, source, &entry?)
+                    && !inner(&path, member)?
                 {
                     return Ok(false);
                 }
@@ -52,14 +76,8 @@ fn descend(path: &str, source: Source, depth: usize, allowance: &Allowance, visi
             Ok(true)
         }
         Ok(Kind::Zip) => {
-            let held;
-            let (archive, size) = match source.size.filter(|_| source.can_seek()) {
-                Some(size) => (source, size),
-                None => {
-                    held = source.load(0, MAX_WHOLE_FILE)?;
-                    (Source::new(&held, Some(held.len() as u64)), held.len() as u64)
-                }
-            };
+            let mut held = Vec::new();
+            let (archive, size) = seekable_zip(source, &mut held)?;
             let mut directory = zip::Directory::of(archive, size)?;
             while let Some(member) = directory.next_member()? {
                 let unpacked = Unpacked::new(member.unpack(member.packed(archive)?), allowance);

@@ -7,6 +7,6 @@ mod unpacked;
 pub mod zip;
 
 pub use buffered::Buffered;
-pub use members::{for_each_member, is_litter, member_path};
+pub use members::{for_each_member, is_litter, member_path, seekable_zip, tar_member, whole};
 pub use source::Source;
 pub use unpacked::{Allowance, Unpacked};

@@ -2,10 +2,11 @@
 
 use super::Entry;
 use super::decode::{Decoded, Decoder, Payload, Piece};
-use crate::bytes::any_text;
-use crate::container::{Allowance, Buffered, Source, Unpacked, is_litter, member_path, zip};
+use crate::container::{
+    Allowance, Buffered, Source, Unpacked, is_litter, member_path, seekable_zip, tar_member, whole, zip,
+};
 use crate::input::Input;
-use crate::limits::{MAX_FILES, MAX_NESTING, MAX_WHOLE_FILE};
+use crate::limits::{MAX_FILES, MAX_NESTING};
 use crate::read::{HEAD_BYTES, Kind, Leaf, Reading, Refusal, read_text, recognise, segy};
 use crate::settings::ImportSettings;
 use flate2::read::MultiGzDecoder;
@@ -166,13 +167,7 @@ impl<'a> Walker<'a, '_> {
                 self.visit(inner, Source::new(&Unpacked::new(MultiGzDecoder::new(source), place.allowance), None))
             }
             Kind::Tar => self.tar(inner, source),
-            Kind::Zip => match source.size.filter(|_| source.can_seek()) {
-                Some(size) => self.zip(inner, source, size),
-                None => {
-                    let bytes = whole(source, "a zip inside another archive")?;
-                    self.zip(inner, Source::new(&bytes, Some(bytes.len() as u64)), bytes.len() as u64)
-                }
-            },
+            Kind::Zip => self.zip(inner, source),
         }
     }
 
@@ -189,7 +184,9 @@ impl<'a> Walker<'a, '_> {
         Ok(self.decoder.add(Piece { file: place.file, first_slot: 0, reading, body })?)
     }
 
-    fn zip(&mut self, place: Place, archive: Source, size: u64) -> Step {
+    fn zip(&mut self, place: Place, source: Source) -> Step {
+        let mut held = Vec::new();
+        let (archive, size) = seekable_zip(source, &mut held)?;
         let mut directory = zip::Directory::of(archive, size)?;
         while self.wants(place.file)
             && !place.allowance.is_spent()
@@ -220,9 +217,7 @@ impl<'a> Walker<'a, '_> {
         {
             let entry = entry?;
             end = entry.raw_file_position().saturating_add(entry.size());
-            if entry.header().entry_type().is_file() {
-                let path = member_path(place.path, &any_text(&entry.path_bytes()));
-                let member = source.part(entry.raw_file_position(), entry.size());
+            if let Some((path, member)) = tar_member(place.path, source, &entry) {
                 self.file(Place { path: &path, ..place }, |walker, place| walker.visit(place, member))?;
             }
         }
@@ -275,13 +270,4 @@ impl<'a> Walker<'a, '_> {
         *wanted = rest;
         Some((first, run[run.len() - 1].slot - first + 1))
     }
-}
-
-fn whole(source: Source, what: &str) -> std::result::Result<Vec<u8>, Refusal> {
-    let too_large =
-        || Refusal::Unusable(format!("It is over {} MB, which is the limit for {what}.", MAX_WHOLE_FILE >> 20));
-    if source.size.is_some_and(|size| size >= MAX_WHOLE_FILE) {
-        return Err(too_large());
-    }
-    Some(source.load(0, MAX_WHOLE_FILE)?).filter(|bytes| (bytes.len() as u64) < MAX_WHOLE_FILE).ok_or_else(too_large)
 }

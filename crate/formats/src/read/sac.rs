@@ -157,7 +157,7 @@ impl Sac {
         Ok(count as usize)
     }
 
-    pub fn float(&self, word: usize) -> Option<f64> {
+    fn float(&self, word: usize) -> Option<f64> {
         let single = Some(self.floats[word]).filter(|&value| value != UNSET as f32 && value.is_finite())?;
         let place = FOOTER.iter().find(|&&(_, repeated)| repeated == word && self.integers[NVHDR] == 7);
         let double = place.and_then(|&(place, _)| self.footer.get(place).copied());
