@@ -40,17 +40,28 @@ pub fn out(placeholder: &'static str, help: &'static str) -> Arg {
     path("out", placeholder, help).long("out").required(true)
 }
 
+pub fn results(help: &'static str) -> Arg {
+    path("results", "DIR", help).long("results")
+}
+
+pub fn inputs(help: &'static str) -> Arg {
+    path("inputs", "INPUT", help).num_args(1..).required(true)
+}
+
+pub fn stations() -> Arg {
+    path("stations", "FILE", "A station table, which overrides the coordinates in other files").long("stations")
+}
+
+/// Of the flags for reading files, those that a station table can need.
+pub fn table_flags() -> impl Iterator<Item = Arg> {
+    let names = ["coordinate_units", "text_encoding", "decimal_mark"];
+    flags::<ImportSettings>(READING).filter(move |flag| names.contains(&flag.get_id().as_str()))
+}
+
 pub fn reading_inputs(name: &'static str) -> Command {
     Command::new(name)
-        .arg(
-            path("inputs", "INPUT", "Files, folders and archives in any mix, or one project file")
-                .num_args(1..)
-                .required(true),
-        )
-        .arg(
-            path("stations", "FILE", "A station table, which overrides the coordinates in other files")
-                .long("stations"),
-        )
+        .arg(inputs("Files, folders and archives in any mix, or one project file"))
+        .arg(stations())
         .args(flags::<GeneralSettings>(GENERAL))
         .args(flags::<ImportSettings>(READING))
         .arg(max_memory())
@@ -123,7 +134,7 @@ fn group() -> Command {
         .mut_arg("velocity_type", |flag| flag.default_value("group").hide(true))
         .args(flags::<MapSettings>(MAPPING).filter(|flag| OF_RAYS.contains(&flag.get_id().as_str())))
         .args(crate::cube::arguments())
-        .arg(path("results", "DIR", "Also write the times, the figures and the report to this folder").long("results"))
+        .arg(results("Also write the times, the figures and the report to this folder"))
         .arg(out("FILE", MAP_FILE).help(format!("{MAP_FILE}, or a whole project if it ends in .phasefront")))
 }
 
@@ -139,7 +150,7 @@ fn synth() -> Command {
              phasefront synth lens --study comparison --physics waves --layout regular --sources 60 --out map.csv \
              --results figures",
         )
-        .arg(path("stations", "FILE", "Your stations, in place of a built-in array").long("stations"))
+        .arg(stations().help("Your stations, in place of a built-in array"))
         .arg(
             Arg::new("seed")
                 .long("seed")
@@ -148,16 +159,13 @@ fn synth() -> Command {
                 .value_parser(value_parser!(u32)),
         )
         .args(flags::<GeneralSettings>(GENERAL))
-        .arg(path("results", "DIR", "Also write the figures, numbers and report to this folder").long("results"))
+        .arg(results("Also write the figures, numbers and report to this folder"))
         .args(flags::<StudySettings>("Study"))
         .args(flags::<ModelSettings>("Model").map(positional))
         .args(flags::<ArraySettings>("Array"))
         .args(flags::<SimulationSettings>("Simulation"))
         .args(flags::<MapSettings>(MAPPING))
-        .args(
-            flags::<ImportSettings>(READING)
-                .filter(|flag| ["coordinate_units", "text_encoding", "decimal_mark"].contains(&flag.get_id().as_str())),
-        )
+        .args(table_flags())
         .args(crate::cube::arguments())
         .arg(out("FILE", MAP_FILE))
 }

@@ -2,30 +2,19 @@
 
 use crate::files;
 use crate::flags::settings;
+use crate::given::{destination, path, required};
 use crate::inputs::{open_recorded, open_survey};
+use crate::results::{self, periods};
 use crate::terminal::Terminal;
 use clap::ArgMatches;
-use phasefront_core::survey::Frame;
 use phasefront_core::tomography::Anisotropy;
 use phasefront_core::{Error, Result};
-use phasefront_recipe::closeup::{Closeup, Magnifier, Origin, Probe, Target};
+use phasefront_recipe::closeup::{Magnifier, Origin, Probe, Target};
 use phasefront_recipe::experiment::{Experiment, Outcome, Score, StationEntry, Study};
 use phasefront_recipe::mapping::Mapping;
-use phasefront_recipe::maps::{Fieldwork, Focus, project};
-use phasefront_recipe::{Job, MapFormat, Output, Recipe, Stat, View, figure_file, outputs_of, report};
+use phasefront_recipe::maps::{Fieldwork, Survey, project};
+use phasefront_recipe::{Job, Recipe};
 use std::path::{Path, PathBuf};
-
-pub fn path<'a>(arguments: &'a ArgMatches, name: &str) -> Option<&'a PathBuf> {
-    arguments.get_one(name)
-}
-
-/// The file of `--out`, once it is known to be writable.
-pub fn destination(arguments: &ArgMatches) -> Result<&Path> {
-    let out = path(arguments, "out").expect("clap requires it");
-    let inputs = arguments.try_get_many::<PathBuf>("inputs").ok().flatten().into_iter().flatten();
-    files::check_destination(out, inputs.chain(path(arguments, "stations")))?;
-    Ok(out)
-}
 
 /// Fails if every map is empty; else says what each holds.
 fn account_for(mapping: &Mapping, truth: Option<&[f32]>, terminal: &Terminal) -> Result<()> {
@@ -54,10 +43,6 @@ fn account_for(mapping: &Mapping, truth: Option<&[f32]>, terminal: &Terminal) ->
     Ok(())
 }
 
-fn periods(mapping: &Mapping) -> impl Iterator<Item = f64> {
-    mapping.maps.iter().map(|map| map.period)
-}
-
 pub fn measure(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let out = destination(arguments)?;
     let (mut fieldwork, survey) = open_survey(arguments, terminal)?;
@@ -75,20 +60,23 @@ pub fn measure(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     )
 }
 
+/// Makes the maps, and says what they hold.
+fn map_survey(fieldwork: &mut Fieldwork, survey: &Survey, terminal: &Terminal) -> Result<()> {
+    let result = fieldwork.run(survey, terminal)?;
+    terminal.warn(&result.picked.warnings_for(survey));
+    terminal.warn(&survey.unheeded());
+    account_for(&result.mapping, None, terminal)
+}
+
 pub fn map(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
     let out = destination(arguments)?;
     crate::cube::check(arguments)?;
     let (mut fieldwork, survey) = open_survey(arguments, terminal)?;
-    let result = fieldwork.run(&survey, terminal)?;
-    terminal.warn(&result.picked.warnings_for(&survey));
-    terminal.warn(&survey.unheeded());
-    account_for(&result.mapping, None, terminal)?;
+    map_survey(&mut fieldwork, &survey, terminal)?;
     let result = fieldwork.last()?;
-    if let Some(folder) = arguments.try_get_one::<PathBuf>("results").ok().flatten() {
+    if let Some(folder) = path(arguments, "results") {
         files::create_folder(folder)?;
-        files::write_into(folder, [result.picked.table(&survey)?, result.picked.station_table()])?;
-        let (recipe, view) = (fieldwork.recipe(terminal)?, |period| result.view(Some(period)));
-        write_results(terminal, folder, recipe, &result.mapping, |format| result.map_files(format), view)?;
+        results::write_survey(folder, fieldwork.recipe(terminal)?, result, terminal)?;
     }
     if files::names_project(out) {
         files::write(out, project::file(&result.picked, &survey, Some(result)))?;
@@ -132,14 +120,13 @@ fn run_experiment(experiment: Experiment, folder: Option<&PathBuf>, terminal: &T
     for (index, view) in outcome.views.iter().enumerate() {
         terminal.warn(&view.warnings[outcome.mapping.warnings(index).len()..]);
         if outcome.experiment.study.study != Study::Recovery || outcome.experiment.map.anisotropy != Anisotropy::None {
-            let numbers: Vec<String> = view.stats.iter().filter_map(Stat::in_words).collect();
-            terminal.say(&format!("{} s: {}.", view.period, numbers.join("; ")));
+            terminal.say(&format!("{} s: {}.", view.period, view.stats_in_words()));
         }
     }
     if let Some(folder) = folder {
         files::write_into(folder, outcome.pick_tables().into_iter().chain(outcome.curve_table()))?;
-        let view = |period| outcome.view(Some(period));
-        write_results(terminal, folder, outcome.recipe(), &outcome.mapping, |format| outcome.map_files(format), view)?;
+        let maps = |format| outcome.map_files(format);
+        results::write(folder, outcome.recipe(), &outcome.mapping, &maps, &outcome.views, terminal)?;
     }
     Ok(outcome)
 }
@@ -156,7 +143,7 @@ fn read_recipe(file: &Path) -> Result<Recipe> {
 }
 
 pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let [file, out] = ["recipe", "out"].map(|name| path(arguments, name).expect("clap requires it"));
+    let [file, out] = ["recipe", "out"].map(|name| required(arguments, name));
     let recipe = read_recipe(file)?;
     let data = path(arguments, "data").map_or(files::folder_of(file), PathBuf::as_path);
     match recipe.job.clone() {
@@ -166,30 +153,20 @@ pub fn run(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
         Job::Experiment(experiment) => {
             let Outcome { mapping, truth, .. } = &run_experiment(experiment, Some(out), terminal)?;
             let mut magnifier = Magnifier::default();
-            let look = |probe| magnifier.inspect(mapping, Origin::Simulation(truth), probe, terminal);
-            write_closeups(out, probes(arguments, mapping)?, look, terminal)
+            let mut look = |probe| magnifier.inspect(mapping, Origin::Simulation(truth), probe, terminal);
+            results::write_closeups(out, probes(arguments, mapping)?, &mut look, terminal)
         }
         Job::Noise(campaign) => crate::noise::run(&campaign, data, arguments, terminal),
         Job::Maps(survey) => {
             let mut fieldwork = open_recorded(&survey, data, arguments, terminal)?;
             files::create_folder(out)?;
-            let result = fieldwork.run(&survey, terminal)?;
-            terminal.warn(&result.picked.warnings_for(&survey));
-            account_for(&result.mapping, None, terminal)?;
-            let picked = &result.picked;
-            let whole = project::file(picked, &survey, Some(result));
-            files::write_into(out, [picked.table(&survey)?, picked.station_table(), whole])?;
-            write_results(
-                terminal,
-                out,
-                recipe,
-                &result.mapping,
-                |format| result.map_files(format),
-                |period| result.view(Some(period)),
-            )?;
+            map_survey(&mut fieldwork, &survey, terminal)?;
+            let result = fieldwork.last()?;
+            files::write_into(out, [project::file(&result.picked, &survey, Some(result))])?;
+            results::write_survey(out, recipe, result, terminal)?;
             let probes = probes(arguments, &result.mapping);
-            write_quality(&out.join("quality"), &mut fieldwork, terminal)?;
-            write_closeups(out, probes?, |probe| fieldwork.closeup(probe, terminal), terminal)
+            results::write_quality(&out.join("quality"), &mut fieldwork, terminal)?;
+            results::write_closeups(out, probes?, &mut |probe| fieldwork.closeup(probe, terminal), terminal)
         }
     }
 }
@@ -204,54 +181,4 @@ fn probes(arguments: &ArgMatches, mapping: &Mapping) -> Result<Vec<Probe>> {
         [Target::Source, Target::Cell].map(|target| Probe { position: [at.x, at.y], period, target: Some(target) })
     };
     Ok(periods(mapping).flat_map(both).collect())
-}
-
-fn write_closeups(
-    folder: &Path,
-    probes: Vec<Probe>,
-    mut look: impl FnMut(Probe) -> Result<Closeup>,
-    terminal: &Terminal,
-) -> Result<()> {
-    probes.into_iter().try_for_each(|probe| {
-        let Closeup { title, steps, .. } = look(probe)?;
-        terminal.say(&format!("{title}."));
-        files::write_into(
-            folder,
-            steps.iter().flat_map(|step| &step.panels).map(|panel| figure_file(panel, probe.period)),
-        )
-    })
-}
-
-/// The quality figures of every period, as SVG, and the ranking of the stations.
-fn write_quality(folder: &Path, fieldwork: &mut Fieldwork, terminal: &Terminal) -> Result<()> {
-    files::create_folder(folder)?;
-    let mut focus = Focus::default();
-    for period in periods(&fieldwork.last()?.mapping).collect::<Vec<_>>() {
-        let inspection = fieldwork.inspect(&Focus { period: Some(period), ..focus }, terminal)?;
-        // One station at every period, so that its waveforms are read once.
-        focus = Focus { station: Some(inspection.station.clone()), ..Focus::default() };
-        files::write_into(folder, [inspection.ranking_file()])?;
-        let panels: Vec<_> = inspection.into_panels().collect();
-        files::write_into(folder, panels.iter().map(|panel| figure_file(panel, period)))?;
-    }
-    Ok(())
-}
-
-/// The maps in every format that suits them, the figures, the numbers, and the report.
-fn write_results<'a>(
-    terminal: &Terminal,
-    folder: &Path,
-    recipe: Recipe,
-    mapping: &Mapping,
-    maps: impl Fn(MapFormat) -> Vec<Output<'a>>,
-    view: impl Fn(f64) -> View,
-) -> Result<()> {
-    let geographic = *mapping.input.stations.frame() != Frame::Local;
-    let formats = [MapFormat::Csv, MapFormat::NetCdf].into_iter().chain(geographic.then_some(MapFormat::GeoTiff));
-    files::write_into(folder, formats.flat_map(maps))?;
-    if let Err(error) = crate::cube::write_into(folder, mapping) {
-        terminal.warn(&[format!("The cube is not written. {error}")]);
-    }
-    let views: Vec<View> = periods(mapping).map(view).collect();
-    files::write_into(folder, outputs_of(&views).into_iter().chain([report(recipe, &views)]))
 }

@@ -1,13 +1,13 @@
 //! The velocity cube and its section, for the commands that make maps.
 
 use crate::arguments::path;
-use crate::files;
+use crate::{files, given};
 use clap::{Arg, ArgMatches};
 use phasefront_core::Result;
 use phasefront_recipe::cube::Cut;
 use phasefront_recipe::mapping::Mapping;
 use phasefront_recipe::{Output, figure_file};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub fn arguments() -> [Arg; 2] {
     let ends = |text: &str| {
@@ -27,15 +27,14 @@ pub fn arguments() -> [Arg; 2] {
 
 /// Fails before the work starts if the cube would have nowhere to go.
 pub fn check(arguments: &ArgMatches) -> Result<()> {
-    let others = ["inputs", "stations", "out"].into_iter();
-    let others = others.flat_map(|name| arguments.try_get_many::<PathBuf>(name).ok().flatten().into_iter().flatten());
-    arguments.get_one::<PathBuf>("cube").map_or(Ok(()), |file| files::check_destination(file, others))
+    let others = ["inputs", "stations", "out"].into_iter().flat_map(|name| given::paths(arguments, name));
+    given::path(arguments, "cube").map_or(Ok(()), |file| files::check_destination(file, others))
 }
 
 /// What `--cube` asks for, if anything.
 pub fn write(arguments: &ArgMatches, mapping: &Mapping) -> Result<()> {
     let section = arguments.get_one::<Vec<f64>>("section").cloned().unwrap_or_default();
-    arguments.get_one::<PathBuf>("cube").map_or(Ok(()), |file| write_to(file, section, mapping))
+    given::path(arguments, "cube").map_or(Ok(()), |file| write_to(file, section, mapping))
 }
 
 /// Among all the results of a run, if it has several periods.

@@ -1,14 +1,14 @@
 //! `forward` and `invert`, and the recipes of the Depth workspace.
 
-use crate::arguments::{out, path};
+use crate::arguments::{inputs, out, path, results, stations};
 use crate::files;
 use crate::flags::{flags, settings};
+use crate::given::{self, required};
 use crate::terminal::Terminal;
 use clap::{Arg, ArgMatches, Command};
 use phasefront_core::depth::DepthSettings;
 use phasefront_core::{Error, Result};
-use phasefront_formats::{FileInput, Input};
-use phasefront_recipe::Stat;
+use phasefront_formats::FileInput;
 use phasefront_recipe::depth::{Exploration, ForwardSettings, Holdings, Look, Outcome, Sounding, Source};
 use std::path::{Path, PathBuf};
 
@@ -26,10 +26,7 @@ pub fn forward_command() -> Command {
         )
         .arg(path("model", "MODEL", "A model CSV or a model96 file").required(true))
         .args(flags::<ForwardSettings>("Figures of a model").map(own))
-        .arg(
-            path("results", "DIR", "Also draw the curves, eigenfunctions and seismograms into this folder")
-                .long("results"),
-        )
+        .arg(results("Also draw the curves, eigenfunctions and seismograms into this folder"))
         .arg(out("FILE", "The curves: CSV, or surf96 if it ends in .dsp"))
 }
 
@@ -40,12 +37,8 @@ pub fn invert_command() -> Command {
             "Examples:\n  phasefront invert curves.csv --water-depth 70 --radial-anisotropy --out profile\n  \
              phasefront invert rayleigh.csv love.csv --lateral --out volume",
         )
-        .arg(
-            path("inputs", "INPUT", "Curves or maps: files, folders and archives in any mix")
-                .num_args(1..)
-                .required(true),
-        )
-        .arg(path("stations", "FILE", "Not needed, since maps carry their own positions").long("stations"))
+        .arg(inputs("Curves or maps: files, folders and archives in any mix"))
+        .arg(stations().help("Not needed, since maps carry their own positions"))
         .args(
             flags::<DepthSettings>("Depth inversion")
                 .map(|flag| if flag.get_id() == "seed" { flag.help_heading(None) } else { flag }),
@@ -53,13 +46,8 @@ pub fn invert_command() -> Command {
         .arg(out("DIR", "The folder for the results"))
 }
 
-fn given<'a>(arguments: &'a ArgMatches, name: &str) -> &'a PathBuf {
-    arguments.get_one(name).expect("clap requires it")
-}
-
 fn read(inputs: Vec<FileInput>, terminal: &Terminal) -> Result<Holdings> {
-    let inputs: Vec<Box<dyn Input>> = inputs.into_iter().map(|file| Box::new(file) as _).collect();
-    let holdings = Holdings::read(&inputs, terminal)?;
+    let holdings = Holdings::read(&given::boxed(inputs), terminal)?;
     match holdings.files.iter().find_map(|file| file.problem.as_ref()) {
         Some(problem) => Err(Error::invalid(problem)),
         None => Ok(holdings),
@@ -67,7 +55,7 @@ fn read(inputs: Vec<FileInput>, terminal: &Terminal) -> Result<Holdings> {
 }
 
 pub fn forward(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let (file, out) = (given(arguments, "model"), given(arguments, "out"));
+    let (file, out) = (required(arguments, "model"), required(arguments, "out"));
     files::check_destination(out, [file].into_iter())?;
     let model = read(vec![FileInput::new(file)?], terminal)?.files.remove(0).model.ok_or_else(|| {
         Error::invalid(format!(
@@ -86,13 +74,13 @@ pub fn forward(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
         terminal.say(&format!("note: Mode {mode} exists at {count} of the {periods} periods."));
     }
     files::write(out, table)?;
-    let Some(folder) = arguments.get_one::<PathBuf>("results") else { return Ok(()) };
+    let Some(folder) = given::path(arguments, "results") else { return Ok(()) };
     files::create_folder(folder)?;
     exploration.write_figures(&mut |figure| files::write_into(folder, [figure]))
 }
 
 pub fn invert(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let inputs = FileInput::walk(&arguments.get_many::<PathBuf>("inputs").into_iter().flatten().collect::<Vec<_>>())?;
+    let inputs = given::walked(arguments, "inputs")?;
     let paths: Vec<PathBuf> = inputs.iter().map(|file| file.path().into()).collect();
     let holdings = read(inputs, terminal)?;
     let (curves, maps) =
@@ -117,7 +105,7 @@ pub fn invert(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
         terminal.say(&format!("skipped {}: It holds no curves or maps.", file.name));
     }
     let sounding = Sounding { source, inversion: settings(arguments)?, ..Sounding::default() };
-    write(sounding, &holdings, &paths, given(arguments, "out"), terminal)
+    write(sounding, &holdings, &paths, required(arguments, "out"), terminal)
 }
 
 /// Runs a recipe whose files lie in `folder`.
@@ -133,14 +121,7 @@ fn write(sounding: Sounding, holdings: &Holdings, inputs: &[PathBuf], out: &Path
     let outcome = Outcome::run(sounding, holdings, terminal)?;
     let shown = outcome.view(&look)?;
     terminal.warn(&shown.view.warnings);
-    let number = |Stat { label, value, unit, decimals, .. }: &Stat| {
-        Some(format!("{label}: {:.1$} {unit}", (*value)?, usize::from(*decimals)).trim_end().to_owned())
-    };
-    terminal.say(&format!(
-        "{} {}.",
-        shown.description,
-        shown.view.stats.iter().filter_map(number).collect::<Vec<_>>().join("; ")
-    ));
+    terminal.say(&format!("{} {}.", shown.description, shown.view.stats_in_words()));
     let outputs = outcome.files(&shown.view);
     outputs.iter().try_for_each(|output| files::check_destination(&out.join(&output.name), inputs.iter()))?;
     files::write_into(out, outputs)

@@ -1,10 +1,10 @@
 //! `phasefront dispersion`.
 
-use crate::arguments::{out, path, reading_inputs};
+use crate::arguments::{out, reading_inputs, results};
 use crate::flags::{flags, settings};
 use crate::inputs::{open_recorded, open_survey};
 use crate::terminal::Terminal;
-use crate::{commands, files};
+use crate::{files, given};
 use clap::{ArgMatches, Command};
 use phasefront_core::Result;
 use phasefront_core::dispersion::DispersionSettings;
@@ -24,18 +24,18 @@ pub fn command() -> Command {
         .args(shared.get_arguments().filter(is_used))
         .mut_arg("inputs", |inputs| inputs.help("Correlations: files, folders and archives in any mix"))
         .args(flags::<DispersionSettings>("Picking curves"))
-        .arg(path("results", "DIR", "Also write the gather and the images to this folder").long("results"))
+        .arg(results("Also write the gather and the images to this folder"))
         .arg(out("FILE", "The curves, as CSV"))
 }
 
 pub fn execute(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let out = commands::destination(arguments)?;
+    let out = given::destination(arguments)?;
     let (mut fieldwork, Survey { general, import, exclusions, .. }) = open_survey(arguments, terminal)?;
     let (periods, dispersion) = (general.periods, settings(arguments)?);
     let picking = CurvePicking { periods, import, exclusions, dispersion, ..CurvePicking::default() };
     let curves = fieldwork.curves(&picking, terminal)?;
     // The images come first, since they are what explains a failure.
-    commands::path(arguments, "results").map_or(Ok(()), |folder| write_figures(folder, &curves))?;
+    given::path(arguments, "results").map_or(Ok(()), |folder| write_figures(folder, &curves))?;
     write_table(out, &curves, terminal)
 }
 

@@ -1,34 +1,29 @@
 //! Opens the user's survey: files and folders, a project, or the files that a recipe names.
 
 use crate::flags::settings_over;
+use crate::given::{self, boxed};
 use crate::terminal::Terminal;
 use clap::ArgMatches;
 use phasefront_core::{Error, Result};
 use phasefront_formats::{FileInput, Input};
 use phasefront_recipe::maps::{Fieldwork, FileRecord, Survey, project};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// A job that needs less memory than this (bytes) is not worth a word.
 const NOTABLE_MEMORY: f64 = 0.5e9;
 
-fn boxed(file: FileInput) -> Box<dyn Input> {
-    Box::new(file)
-}
-
-fn fieldwork(inputs: Vec<Box<dyn Input>>, station_table: Option<FileInput>, arguments: &ArgMatches) -> Fieldwork {
-    let mut fieldwork = Fieldwork::new(inputs, station_table.map(boxed));
-    fieldwork.memory_limit = arguments.try_get_one("max_memory").ok().flatten().copied();
+fn fieldwork(inputs: Vec<Box<dyn Input>>, station_table: Option<Box<dyn Input>>, arguments: &ArgMatches) -> Fieldwork {
+    let mut fieldwork = Fieldwork::new(inputs, station_table);
+    fieldwork.memory_limit = given::memory_limit(arguments);
     fieldwork
 }
 
 /// Reads the command's inputs, and says what was assumed and skipped. Flags override the settings of a project.
 pub fn open_survey(arguments: &ArgMatches, terminal: &Terminal) -> Result<(Fieldwork, Survey)> {
-    let paths: Vec<&PathBuf> = arguments.try_get_many("inputs").ok().flatten().into_iter().flatten().collect();
-    let station_table = arguments.get_one::<PathBuf>("stations").map(FileInput::new).transpose()?;
+    let (paths, station_table) = (given::paths(arguments, "inputs"), given::station_table(arguments)?);
     let is_project = |file: &FileInput| crate::files::names_project(file.path()) || project::is_project(file);
     let Some(file) = paths.iter().filter_map(|path| FileInput::new(path).ok()).find(is_project) else {
-        let mut fieldwork =
-            fieldwork(FileInput::walk(&paths)?.into_iter().map(boxed).collect(), station_table, arguments);
+        let mut fieldwork = fieldwork(boxed(FileInput::walk(&paths)?), station_table, arguments);
         let survey = overridden(&Survey::default(), arguments)?;
         review(&mut fieldwork, &survey, terminal)?;
         return Ok((fieldwork, survey));
@@ -75,7 +70,7 @@ pub fn verified_files(records: &[FileRecord], folder: &Path, terminal: &Terminal
 }
 
 pub fn recorded_files(records: &[FileRecord], folder: &Path, terminal: &Terminal) -> Result<Vec<Box<dyn Input>>> {
-    Ok(verified_files(records, folder, terminal)?.into_iter().map(boxed).collect())
+    verified_files(records, folder, terminal).map(boxed)
 }
 
 pub fn open_recorded(survey: &Survey, folder: &Path, arguments: &ArgMatches, terminal: &Terminal) -> Result<Fieldwork> {

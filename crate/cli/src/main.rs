@@ -7,10 +7,12 @@ mod depth;
 mod dispersion;
 mod files;
 mod flags;
+mod given;
 mod inputs;
 #[cfg(test)]
 mod manual;
 mod noise;
+mod results;
 mod terminal;
 mod time_lapse;
 

@@ -1,14 +1,14 @@
 //! The commands for continuous records.
 
-use crate::arguments::{max_memory, out, path};
+use crate::arguments::{inputs, max_memory, out, results, stations, table_flags};
 use crate::files;
 use crate::flags::{flags, settings};
+use crate::given::{self, memory_limit};
 use crate::inputs::recorded_files;
 use crate::terminal::Terminal;
 use clap::{ArgMatches, Command};
 use phasefront_core::noise::{BeamSettings, CorrelateSettings, ExampleSettings};
 use phasefront_core::{Error, Monitor, Result};
-use phasefront_formats::{FileInput, ImportSettings, Input};
 use phasefront_recipe::noise::{
     Campaign, NoiseFocus, Observatory, SensorSettings, correlation_files, example_files, substack_folder,
     substack_table,
@@ -20,18 +20,10 @@ use std::path::{Path, PathBuf};
 const FILES_AT_A_TIME: usize = 128;
 
 fn reading_records(name: &'static str) -> Command {
-    let for_tables = ["coordinate_units", "text_encoding", "decimal_mark"];
     Command::new(name)
-        .arg(
-            path("inputs", "INPUT", "Continuous records and station tables: files, folders and archives")
-                .num_args(1..)
-                .required(true),
-        )
-        .arg(
-            path("stations", "FILE", "A station table, which overrides the coordinates in other files")
-                .long("stations"),
-        )
-        .args(flags::<ImportSettings>("Reading files").filter(move |flag| for_tables.contains(&flag.get_id().as_str())))
+        .arg(inputs("Continuous records and station tables: files, folders and archives"))
+        .arg(stations())
+        .args(table_flags())
         .args(flags::<SensorSettings>("Sensors"))
         .args(flags::<BeamSettings>("Beam"))
 }
@@ -43,10 +35,7 @@ pub fn commands() -> [Command; 3] {
             .after_help("Example:\n  phasefront correlate records --max-lag 30 --out correlations")
             .args(flags::<CorrelateSettings>("Correlating"))
             .arg(max_memory())
-            .arg(
-                path("results", "DIR", "Also write the figures of the noise and of the stacks to this folder")
-                    .long("results"),
-            )
+            .arg(results("Also write the figures of the noise and of the stacks to this folder"))
             .arg(out("DIR", "The folder for A_B.ZZ.sac and so on; sub-stacks go beside it, in DIR-substacks")),
         reading_records("noise")
             .about("Draw the timeline, spectra and beams of continuous records")
@@ -61,7 +50,7 @@ pub fn commands() -> [Command; 3] {
 }
 
 fn folder<'a>(arguments: &'a ArgMatches, name: &str) -> Result<Option<&'a PathBuf>> {
-    let folder = arguments.get_one::<PathBuf>(name);
+    let folder = given::path(arguments, name);
     folder.map_or(Ok(()), |folder| files::create_folder(folder))?;
     Ok(folder)
 }
@@ -70,15 +59,8 @@ fn out_folder(arguments: &ArgMatches) -> Result<&PathBuf> {
     Ok(folder(arguments, "out")?.expect("clap requires it"))
 }
 
-fn memory_limit(arguments: &ArgMatches) -> Option<f64> {
-    arguments.try_get_one("max_memory").ok().flatten().copied()
-}
-
 fn open(arguments: &ArgMatches) -> Result<(Observatory, Campaign)> {
-    let boxed = |file: FileInput| Box::new(file) as Box<dyn Input>;
-    let paths: Vec<&PathBuf> = arguments.get_many("inputs").into_iter().flatten().collect();
-    let station_table = arguments.get_one::<PathBuf>("stations").map(FileInput::new).transpose()?;
-    let inputs = FileInput::walk(&paths)?.into_iter().map(boxed).collect();
+    let (station_table, inputs) = (given::station_table(arguments)?, given::boxed(given::walked(arguments, "inputs")?));
     let campaign = Campaign {
         import: settings(arguments)?,
         sensors: settings(arguments)?,
@@ -86,7 +68,7 @@ fn open(arguments: &ArgMatches) -> Result<(Observatory, Campaign)> {
         correlate: settings(arguments)?,
         ..Campaign::default()
     };
-    Ok((Observatory::new(inputs, station_table.map(boxed), memory_limit(arguments)), campaign))
+    Ok((Observatory::new(inputs, station_table, memory_limit(arguments)), campaign))
 }
 
 /// Says what the records hold, and what was assumed and skipped.

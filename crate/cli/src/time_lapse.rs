@@ -1,18 +1,17 @@
 //! `phasefront timelapse`.
 
-use crate::arguments::{MAPPING, out, path, reading_inputs};
+use crate::arguments::{MAPPING, out, path, reading_inputs, results};
 use crate::flags::flags;
 use crate::inputs::{overridden, recorded_files};
 use crate::terminal::Terminal;
-use crate::{commands, files};
+use crate::{files, given};
 use clap::{ArgMatches, Command};
 use phasefront_core::Result;
 use phasefront_core::tomography::MapSettings;
-use phasefront_formats::{FileInput, Input};
 use phasefront_recipe::maps::Survey;
 use phasefront_recipe::time_lapse::{Comparison, TimeLapse};
-use phasefront_recipe::{Job, Recipe, Stat, outputs_of, report};
-use std::path::{Path, PathBuf};
+use phasefront_recipe::{Job, Recipe, outputs_of, report};
+use std::path::Path;
 
 pub fn command() -> Command {
     let set =
@@ -28,23 +27,23 @@ pub fn command() -> Command {
         .arg(set("after", "The later set, of the same kind"))
         .args(shared.get_arguments().filter(|flag| !["inputs", "max_memory"].contains(&flag.get_id().as_str())))
         .args(flags::<MapSettings>(MAPPING))
-        .arg(path("results", "DIR", "Also write the figures and numbers to this folder").long("results"))
+        .arg(results("Also write the figures and numbers to this folder"))
         .arg(out("FILE", "The change, its scatter and its p-value in each cell, as CSV"))
 }
 
 pub fn execute(arguments: &ArgMatches, terminal: &Terminal) -> Result<()> {
-    let out = commands::destination(arguments)?;
+    let out = given::destination(arguments)?;
     let open = |name: &str| {
-        let found = FileInput::walk(&arguments.get_many::<PathBuf>(name).into_iter().flatten().collect::<Vec<_>>())?;
+        let found = given::walked(arguments, name)?;
         files::check_destination(out, found.iter().map(|file| file.path().into()).collect::<Vec<_>>().iter())?;
-        Ok(found.into_iter().map(|file| Box::new(file) as Box<dyn Input>).collect::<Vec<_>>())
+        Ok(given::boxed(found))
     };
     let (before, after) = (open("before")?, open("after")?);
-    let table = commands::path(arguments, "stations").map(FileInput::new).transpose()?;
+    let table = given::station_table(arguments)?;
     let survey = overridden(&Survey::default(), arguments)?;
-    let comparison = Comparison::of([&before, &after], table.as_ref().map(|table| table as _), &survey, terminal)?;
+    let comparison = Comparison::of([&before, &after], table.as_deref(), &survey, terminal)?;
     account_for(&comparison, terminal);
-    if let Some(folder) = commands::path(arguments, "results") {
+    if let Some(folder) = given::path(arguments, "results") {
         files::create_folder(folder)?;
         files::write_into(folder, outputs_of(&comparison.views()))?;
     }
@@ -68,10 +67,6 @@ fn account_for(comparison: &Comparison, terminal: &Terminal) {
     }
     terminal.warn(&comparison.warnings);
     for view in comparison.views() {
-        terminal.say(&format!(
-            "{} s: {}.",
-            view.period,
-            view.stats.iter().filter_map(Stat::in_words).collect::<Vec<_>>().join("; ")
-        ));
+        terminal.say(&format!("{} s: {}.", view.period, view.stats_in_words()));
     }
 }

@@ -23,6 +23,13 @@ pub struct View {
     pub trade_off: Vec<TradeOff>,
 }
 
+impl View {
+    /// The headline numbers that have a value, on one line.
+    pub fn stats_in_words(&self) -> String {
+        self.stats.iter().filter_map(Stat::in_words).collect::<Vec<_>>().join("; ")
+    }
+}
+
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Panel {
     /// Also the name of its exported file.
@@ -94,7 +101,7 @@ impl Stat {
     }
 
     /// `None` if it has no value.
-    pub fn in_words(&self) -> Option<String> {
+    fn in_words(&self) -> Option<String> {
         let Self { label, value, unit, decimals, .. } = self;
         Some(format!("{label}: {:.1$} {unit}", (*value)?, usize::from(*decimals)).trim_end().to_owned())
     }

@@ -152,11 +152,7 @@ impl Fieldwork {
                 Ok(Reply::Stations { stations: StationEntry::list(&catalog.stations) })
             }
             MapsRequest::Test { period } => Ok(crate::experiment::test_of(&self.last()?.mapping, period, host)?.into()),
-            MapsRequest::DownloadReport => {
-                let last = self.last()?;
-                let views: Vec<_> = last.mapping.maps.iter().map(|map| last.view(Some(map.period))).collect();
-                download(vec![crate::report(self.recipe(host)?, &views)])
-            }
+            MapsRequest::DownloadReport => download(vec![crate::report(self.recipe(host)?, &self.last()?.views())]),
             MapsRequest::Example => example::archive(host).map(Reply::Download),
             MapsRequest::DownloadMap { format } => download(self.last()?.map_files(format)),
             MapsRequest::DownloadPicks { survey } => {

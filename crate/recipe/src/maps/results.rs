@@ -36,6 +36,11 @@ impl SurveyMaps {
         crate::export::map_files(&self.mapping, format, Vec::new())
     }
 
+    /// One for each period.
+    pub fn views(&self) -> Vec<View> {
+        self.mapping.maps.iter().map(|map| self.view(Some(map.period))).collect()
+    }
+
     /// The period nearest to `period`.
     pub fn view(&self, period: Option<f64>) -> View {
         let index = self.mapping.index_near(period);
