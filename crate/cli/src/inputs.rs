@@ -74,7 +74,9 @@ pub fn recorded_files(records: &[FileRecord], folder: &Path, terminal: &Terminal
 }
 
 pub fn open_recorded(survey: &Survey, folder: &Path, arguments: &ArgMatches, terminal: &Terminal) -> Result<Fieldwork> {
-    let mut fieldwork = fieldwork(recorded_files(&survey.files, folder, terminal)?, None, arguments);
+    let mut inputs = recorded_files(&survey.files, folder, terminal)?;
+    let station_table = survey.files.iter().position(|file| file.is_station_table).map(|index| inputs.remove(index));
+    let mut fieldwork = fieldwork(inputs, station_table, arguments);
     review(&mut fieldwork, survey, terminal)?;
     Ok(fieldwork)
 }

@@ -42,6 +42,19 @@ fn a_map_says_group_only_if_its_times_are_group_times() {
 }
 
 #[test]
+fn the_recipe_in_a_report_keeps_the_station_table_and_its_precedence() {
+    let folder = tables();
+    fs::write(folder.path().join("old.csv"), "name,x_m,y_m\nS24,9000,9000\nS25,9400,9000\n").unwrap();
+    let call = "group times.csv old.csv --stations stations.csv --periods 1 --grid 200 --out map.csv --results first";
+    phasefront(&folder, call).unwrap();
+    let report = read(&folder, "first/report.html");
+    let (recipe, _) = report.split_once("<pre>").unwrap().1.split_once("</pre>").unwrap();
+    fs::write(folder.path().join("recipe.json"), recipe.replace("&quot;", "\"")).unwrap();
+    phasefront(&folder, "run recipe.json --out second").unwrap();
+    assert_eq!(read(&folder, "second/map.csv"), read(&folder, "map.csv"));
+}
+
+#[test]
 fn an_array_too_sparse_for_wavefronts_is_pointed_to_straight_rays() {
     let folder = tables();
     let others: Vec<String> =

@@ -1,6 +1,6 @@
 //! Everything that decides the maps of a survey.
 
-use super::Exclusions;
+use super::{Exclusions, Fieldwork};
 use crate::settings::GeneralSettings;
 use phasefront_core::dispersion::ModeSettings;
 use phasefront_core::job::Share;
@@ -55,11 +55,26 @@ pub struct FileRecord {
     /// The path from the recipe's folder.
     pub name: String,
     pub sha256: String,
+    /// It was the command line's `--stations`. The page has no such file, and takes it like any other.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[schemars(skip)]
+    pub is_station_table: bool,
+}
+
+impl Fieldwork {
+    /// Every file that is read.
+    pub(super) fn file_records(&self, monitor: &dyn Monitor) -> Result<Vec<FileRecord>> {
+        let mut records = FileRecord::of_all(&self.inputs, monitor)?;
+        if let Some(table) = &self.station_table {
+            records.push(FileRecord { is_station_table: true, ..FileRecord::of(table, monitor)? });
+        }
+        Ok(records)
+    }
 }
 
 impl FileRecord {
     pub fn of(input: &dyn Input, monitor: &dyn Monitor) -> Result<Self> {
-        Ok(Self { name: input.name().into(), sha256: sha256(input, monitor)? })
+        Ok(Self { name: input.name().into(), sha256: sha256(input, monitor)?, is_station_table: false })
     }
 
     pub(crate) fn of_all(inputs: &[Box<dyn Input>], monitor: &dyn Monitor) -> Result<Vec<Self>> {

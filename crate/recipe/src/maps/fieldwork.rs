@@ -222,7 +222,7 @@ impl Fieldwork {
     /// The recipe of the last run, with the checksum of every file. A project that was opened alone has none.
     pub fn recipe(&self, monitor: &dyn Monitor) -> Result<Recipe> {
         let survey = self.last()?.survey.clone();
-        let files = FileRecord::of_all(&self.inputs, monitor)?;
+        let files = self.file_records(monitor)?;
         Ok(Recipe::new(Job::Maps(Survey { files, ..survey })))
     }
 

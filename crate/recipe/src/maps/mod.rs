@@ -142,7 +142,7 @@ impl Fieldwork {
             MapsRequest::Dispersion { picking } => Ok(Reply::Dispersion(Box::new(self.curves(&picking, host)?.view()))),
             MapsRequest::DownloadCurves { picking } => download(vec![self.curves(&picking, host)?.table()?]),
             MapsRequest::DownloadCurvesRecipe { picking } => {
-                let picking = CurvePicking { files: FileRecord::of_all(&self.inputs, host)?, ..*picking };
+                let picking = CurvePicking { files: self.file_records(host)?, ..*picking };
                 download(vec![crate::Recipe::new(crate::Job::Dispersion(picking)).into_output()])
             }
             MapsRequest::Quality { focus } => Ok(Reply::Quality(Box::new(self.inspect(&focus, host)?))),
