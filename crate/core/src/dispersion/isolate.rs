@@ -34,7 +34,9 @@ const MIN_DISTINCTION: f32 = 0.3;
 
 /// A pair's folded spectrum within the filter's band, scaled to unit energy.
 pub struct BandTrace {
-    ends: [u32; 2],
+    pub ends: [u32; 2],
+    /// Such a trace is still filtered, but has no say in any that is not excluded.
+    pub is_excluded: bool,
     distance: f64,
     scale: f32,
     values: Vec<Complex32>,
@@ -146,6 +148,7 @@ impl Isolator {
             let distance = stations.distance(pair.source, pair.receiver);
             (size.is_normal() && distance > self.nearest).then(|| BandTrace {
                 ends: [pair.source, pair.receiver],
+                is_excluded: false,
                 distance,
                 scale: scale * size,
                 values: inside.iter().map(|value| value / size).collect(),
@@ -200,7 +203,7 @@ impl Isolator {
                 let offset = receivers[index].offset;
                 let is_near =
                     offset.distance(receiver.offset) <= self.stack_radius && offset.dot(receiver.offset) > 0.0;
-                if let Some(level) = levels[index].as_ref().filter(|_| is_near) {
+                if let Some(level) = levels[index].as_ref().filter(|_| is_near && receiver.heeds(&receivers[index])) {
                     inside.iter_mut().zip(level).for_each(|(sum, value)| *sum += value);
                     stacked += 1.0;
                 }
@@ -245,7 +248,7 @@ impl Isolator {
         for other in &all[receiver.around(all, self.length)] {
             let (along, apart) = (other.trace.distance - receiver.trace.distance, other.offset - receiver.offset);
             let across = (apart.dot(apart) - along * along).max(0.0) / (self.width * self.width);
-            if across > CUT * CUT {
+            if across > CUT * CUT || !receiver.heeds(other) {
                 continue;
             }
             let share = libm::expf(-0.5 * across as f32);
@@ -279,6 +282,10 @@ struct Receiver<'a> {
 }
 
 impl Receiver<'_> {
+    fn heeds(&self, other: &Self) -> bool {
+        self.trace.is_excluded || !other.trace.is_excluded
+    }
+
     /// Those of `all`, which ascend in distance, that are within `reach` (m) of this one's distance.
     fn around(&self, all: &[Self], reach: f64) -> std::ops::Range<usize> {
         let gap = |other: &Self| other.trace.distance - self.trace.distance;
@@ -297,4 +304,37 @@ fn spacing(stations: &Stations) -> f64 {
         points.iter().map(|other| other.distance(*point)).filter(|&gap| gap > 0.0).fold(f64::INFINITY, f64::min)
     };
     median(&mut points.iter().step_by(points.len().div_ceil(500)).map(nearest).collect::<Vec<_>>())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::survey::SignalKind;
+
+    #[test]
+    fn an_excluded_trace_is_filtered_but_changes_no_other() {
+        let place = |index: u32| (format!("S{index}"), Point::new(100.0 * f64::from(index), 0.0));
+        let stations = Stations::local((0..30).map(place).collect()).unwrap();
+        let correlation = |receiver: u32| {
+            let samples = (0..201).map(|sample| libm::sinf(0.6 * sample as f32 - receiver as f32)).collect();
+            Correlation { source: 0, receiver, waveform: Waveform { interval: 0.1, first_lag: 0.0, samples } }
+        };
+        let correlations: Vec<Correlation> = (3..30).map(correlation).collect();
+        let folding = Folding::of(&stations, &correlations, SignalKind::Correlation).unwrap();
+        let guide = |mode: u32, velocity: f64| Guide { mode, points: vec![[0.7, velocity], [1.4, velocity]] };
+        let isolator =
+            Isolator::new(&stations, folding, Component::Vertical, (&guide(0, 400.0), &[guide(1, 650.0)]), 150.0);
+        let mut traces = isolator.transform(&stations, &correlations.iter().collect::<Vec<_>>());
+        let filtered = |traces: &[BandTrace]| isolator.gather(&stations, 0, &traces.iter().collect::<Vec<_>>());
+        let others = |all: Vec<Correlation>| all.into_iter().filter(|one| one.receiver != 15).collect::<Vec<_>>();
+
+        let trusting = others(filtered(&traces));
+        let index = traces.iter().position(|trace| trace.ends == [0, 15]).unwrap();
+        traces[index].is_excluded = true;
+        let excluding = filtered(&traces);
+        assert!(excluding.iter().any(|one| one.receiver == 15));
+        traces.remove(index);
+        let without = filtered(&traces);
+        assert!(others(excluding) == without && without != trusting);
+    }
 }

@@ -1,4 +1,4 @@
-//! The stations and pairs that the user leaves out of the maps. They act on the picks, so nothing is measured again.
+//! The stations and pairs that the user leaves out of the maps. They act on the picks, and on the mode filter.
 
 use phasefront_core::survey::{PeriodPicks, Pick, Stations, Status};
 use phasefront_core::{Error, Result};

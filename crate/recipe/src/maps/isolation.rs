@@ -20,6 +20,7 @@ const MAX_DEPARTURE: f64 = 0.2;
 
 pub(super) struct Isolation {
     isolator: Isolator,
+    excluded: Excluded,
     /// The wanted mode first.
     pub guides: Vec<Guide>,
     choices: Choices,
@@ -35,9 +36,10 @@ impl Isolation {
                  Set `component` to ZZ, RR or TT.",
             ));
         }
+        let excluded = key.exclusions.among(stations)?;
         let (mut guides, mut warnings) = (key.modes.guides.clone(), Vec::new());
         if guides.is_empty() {
-            let gathered = recorded.gathered(&Excluded::default(), None, &Share::step(monitor, 0, 2))?;
+            let gathered = recorded.gathered(&excluded, None, &Share::step(monitor, 0, 2))?;
             let found = gathered.image(&DispersionSettings::default(), &Share::step(monitor, 1, 2))?;
             (guides, warnings) = (found.curves.iter().map(Curve::guide).collect(), found.warnings);
         }
@@ -67,7 +69,7 @@ impl Isolation {
         let mut choices = Choices::default();
         let radius = choices.choose("stack_radius", key.modes.stack_radius, automatic, reason);
         let isolator = Isolator::new(stations, recorded.folding()?, component, (wanted, others), radius);
-        Ok(Self { isolator, guides, choices, warnings })
+        Ok(Self { isolator, excluded, guides, choices, warnings })
     }
 
     /// From filtered correlations. Fails if the wave that is left in them is not the wanted one.
@@ -155,14 +157,20 @@ impl Isolation {
         let is_wanted =
             |pair: &&Correlation| [pair.source, pair.receiver].iter().any(|end| sources.binary_search(end).is_ok());
         recorded.each_batch(&Share::new(monitor, 0.0, 0.3), &mut |batch| {
-            traces.extend(self.isolator.transform(stations, &batch.iter().filter(is_wanted).collect::<Vec<_>>()));
+            traces.extend(self.transform(stations, &batch.iter().filter(is_wanted).collect::<Vec<_>>()));
         })?;
         self.isolator.isolate(stations, sources, &traces, &Share::new(monitor, 0.3, 1.0), sink)
     }
 
+    fn transform(&self, stations: &Stations, correlations: &[&Correlation]) -> Vec<BandTrace> {
+        let mut traces = self.isolator.transform(stations, correlations);
+        traces.iter_mut().for_each(|trace| trace.is_excluded = self.excluded.has_pair(trace.ends[0], trace.ends[1]));
+        traces
+    }
+
     /// One station's `correlations`, as they were measured with it as the source.
     pub fn gather(&self, stations: &Stations, source: u32, correlations: &[Correlation]) -> Vec<Correlation> {
-        let traces: Vec<BandTrace> = self.isolator.transform(stations, &correlations.iter().collect::<Vec<_>>());
+        let traces = self.transform(stations, &correlations.iter().collect::<Vec<_>>());
         let mut gather = Vec::new();
         let finished = self.isolator.isolate(stations, &[source], &traces, &Unwatched, &mut |batch| {
             gather = batch;

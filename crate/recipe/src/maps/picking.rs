@@ -2,7 +2,7 @@
 
 use super::dispersion::{Recorded, wave_of};
 use super::isolation::Isolation;
-use super::{MemoryNeed, Survey};
+use super::{Exclusions, MemoryNeed, Survey};
 use crate::Output;
 use crate::mapping::describe_faults;
 use crate::settings::{check, is_same_period};
@@ -24,10 +24,12 @@ pub(super) struct PickKey {
     pub measure: MeasureSettings,
     pub modes: ModeSettings,
     pub keep_faulty: bool,
+    /// Those that the mode filter heeds; none without one, so that excluding then measures nothing again.
+    pub exclusions: Exclusions,
 }
 
 impl PickKey {
-    pub fn of(Survey { general, import, measure, modes, map, .. }: &Survey) -> Result<Self> {
+    pub fn of(Survey { general, import, measure, modes, map, exclusions, .. }: &Survey) -> Result<Self> {
         check(measure)?;
         check(modes)?;
         Ok(Self {
@@ -37,6 +39,7 @@ impl PickKey {
             measure: measure.clone(),
             modes: modes.clone(),
             keep_faulty: map.keep_faulty,
+            exclusions: modes.isolated().map(|_| exclusions.clone()).unwrap_or_default(),
         })
     }
 
@@ -72,8 +75,8 @@ pub struct Picked {
     pub warnings: Vec<String>,
 }
 
-const STILL_FILTERED: &str = "Traces that are left out of the map still pass through the mode filter, where a faulty \
-    one can shift the velocities around it by several percent. Remove their correlations from the files, and run again.";
+const STILL_FILTERED: &str = " Flagged stations still pass through the mode filter, where a faulty one can shift the \
+    velocities around it by several percent. Exclude them, and run again.";
 
 impl Picked {
     pub(super) fn from_tables(key: PickKey, catalog: &Catalog, periods: Vec<Arc<PeriodPicks>>) -> Result<Self> {
@@ -123,8 +126,10 @@ impl Picked {
         }
         let measured = measurer.finish(key.keep_faulty, &Share::new(monitor, 0.8, 1.0))?;
         let mut warnings = [plan.warnings.clone(), measured.warnings].concat();
+        let excluded = key.exclusions.among(&stations)?;
+        let has_spread = mode.is_some() && measured.faults.iter().any(|found| !excluded.has_station(found.station));
         warnings.extend(describe_faults(&measured.faults, &stations, key.keep_faulty).map(|faults| {
-            let spread = mode.map_or(String::new(), |_| format!(" {STILL_FILTERED}"));
+            let spread = if has_spread { STILL_FILTERED } else { "" };
             format!("From the correlations, {faults} Clock and polarity faults can pass for each other.{spread}")
         }));
         if mode.is_none() && catalog.report.component.as_deref() == Some("RR") {
@@ -189,9 +194,13 @@ impl Picked {
 
     /// The measurement's warnings, and whether a project's picks were made with other settings than those of `survey`.
     pub fn warnings_for(&self, survey: &Survey) -> Vec<String> {
+        let (is_filtered, filtered, asked) =
+            (self.key.modes.isolated().is_some(), &self.key.exclusions, &survey.exclusions);
         let differing = [
             ("preset", self.key.preset != survey.general.preset),
             ("keep_faulty", self.key.keep_faulty != survey.map.keep_faulty),
+            ("exclude_stations", is_filtered && filtered.exclude_stations != asked.exclude_stations),
+            ("exclude_pairs", is_filtered && filtered.exclude_pairs != asked.exclude_pairs),
         ];
         let differing = differing.into_iter().filter(|&(_, differs)| differs && self.findings.is_some());
         let warning = |(setting, _)| {
@@ -199,10 +208,7 @@ impl Picked {
                 "The project's times were measured with another value of `{setting}`, so only the mapping follows it."
             )
         };
-        let excludes = !(survey.exclusions.exclude_stations.is_empty() && survey.exclusions.exclude_pairs.is_empty());
-        let is_filtered = self.findings.is_some() && self.key.modes.isolated().is_some();
-        let spread = (excludes && is_filtered).then(|| STILL_FILTERED.to_owned());
-        self.warnings.iter().cloned().chain(differing.map(warning)).chain(spread).collect()
+        self.warnings.iter().cloned().chain(differing.map(warning)).collect()
     }
 
     /// Every pick at the periods of `survey`, kept or not.

@@ -2,6 +2,7 @@ use crate::support::*;
 use phasefront_core::Error;
 use phasefront_core::job::Unwatched;
 use phasefront_formats::{ImportSettings, MemoryInput};
+use phasefront_recipe::maps::project;
 use phasefront_recipe::maps::{Fieldwork, Focus};
 use phasefront_recipe::{Handler, Reply, Session, figure_file};
 use serde_json::json;
@@ -57,6 +58,22 @@ fn exclusions_act_as_if_the_times_were_absent_and_measure_nothing_again() {
     let without = map_csv(&mut Fieldwork::new(boxed([times, stations]), None), &survey(json!({})));
     assert!(map_csv(&mut fieldwork, &edited) == without && without != whole);
     assert!(map_csv(&mut fieldwork, &survey(json!({}))) == whole);
+}
+
+#[test]
+fn an_exclusion_reaches_the_mode_filter_and_a_project_remembers_that() {
+    let guide = json!({ "mode": 0, "points": [[0.7, VELOCITY], [1.0, VELOCITY], [1.4, VELOCITY]] });
+    let modes = json!({ "mode": 0, "stack_radius": 600.0, "guides": [guide] });
+    let plain = survey(json!({ "modes": modes }));
+    let edited = survey(json!({ "modes": modes, "exclusions": { "exclude_stations": [REVERSED] } }));
+    let mut fieldwork = fieldwork();
+    let [before, after] = [&plain, &edited].map(|survey| fieldwork.pick(survey, &Unwatched).unwrap());
+    assert!(written(before.table(&edited).unwrap()) != written(after.table(&edited).unwrap()));
+
+    let (mut opened, _) = crate::project::open(&written(project::file(&after, &edited, None))).unwrap();
+    let kept = opened.pick(&plain, &Unwatched).unwrap();
+    let is_stale = |survey| kept.warnings_for(survey).iter().any(|warning| warning.contains("`exclude_stations`"));
+    assert!(is_stale(&plain) && !is_stale(&edited));
 }
 
 #[test]

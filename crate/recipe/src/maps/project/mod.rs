@@ -47,12 +47,12 @@ pub fn file<'a>(picked: &'a Picked, survey: &'a Survey, maps: Option<&'a SurveyM
 
 pub(super) fn measurements(picked: &Picked) -> Output<'_> {
     Output::new(NAME, move |out| {
-        let PickKey { import, periods, preset, measure, modes, keep_faulty } = picked.key.clone();
+        let PickKey { import, periods, preset, measure, modes, keep_faulty, exclusions } = picked.key.clone();
         let (general, map) = (GeneralSettings { periods, preset }, MapSettings { keep_faulty, ..Default::default() });
         let period = |one: &Arc<PeriodPicks>| stored::Period { period_s: one.period, picks: one.picks.len() as u32 };
         let head = stored::Head {
             stations: StationEntry::list(&picked.stations),
-            measured_with: Survey { general, import, measure, modes, map, ..Survey::default() },
+            measured_with: Survey { general, import, measure, modes, map, exclusions, ..Survey::default() },
             branch: Some((picked.branch.wave, picked.branch.mode)),
             statuses: Status::ALL.iter().map(|status| status.name().into()).collect(),
             periods: picked.periods.iter().map(period).collect(),
