@@ -6,6 +6,7 @@ use super::scan::{choose_sample, scan_in_order};
 use super::survey::drop_repeats;
 use crate::input::Input;
 use crate::settings::ImportSettings;
+use phasefront_core::survey::Stations;
 use phasefront_core::{Monitor, Result};
 use std::collections::{BTreeMap, HashSet};
 
@@ -66,12 +67,15 @@ impl Substacks {
 
     /// The pairs of all the sub-stacks, each by its stations' names in order.
     pub fn pairs(&self) -> HashSet<[&str; 2]> {
-        let named = |entry: &Entry| {
-            let mut names = entry.pair.map(|station| self.whole.stations.name(station));
-            names.sort_unstable();
-            names
-        };
-        self.entries.iter().flatten().map(named).collect()
+        self.entries.iter().flatten().map(|entry| named(entry, &self.whole.stations)).collect()
+    }
+
+    /// Drops the correlations of the pairs that `other` lacks.
+    pub fn keep_pairs_of(&mut self, other: &Self) {
+        let theirs = other.pairs();
+        for part in &mut self.entries {
+            part.retain(|entry| theirs.contains(&named(entry, &self.whole.stations)));
+        }
     }
 
     /// The number of correlations in the smallest sub-stack.
@@ -88,4 +92,10 @@ impl Substacks {
         catalog.sample = collect(&in_walk_order(inputs), &catalog, &chosen, monitor)?;
         Ok(catalog)
     }
+}
+
+fn named<'a>(entry: &Entry, stations: &'a Stations) -> [&'a str; 2] {
+    let mut names = entry.pair.map(|station| stations.name(station));
+    names.sort_unstable();
+    names
 }

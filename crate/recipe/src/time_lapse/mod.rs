@@ -80,10 +80,11 @@ impl Comparison {
         let first = scanned[0].whole.stations.clone();
         scanned[1].whole.stations =
             scanned[1].whole.stations.in_frame(first.frame()).ok_or_else(alignment::two_frames)?;
+        let uneven = even_out(&mut scanned);
         let mut mapper = SubstackMapper::new(survey, station_table)?;
         let maps = mapper.map([0, 1].map(|set| (sets[set], &scanned[set])), &Share::new(monitor, 0.1, 1.0))?;
         let mut comparison = Self { stations: Some(first), ..alignment::compare(&maps, &[])? };
-        comparison.warnings.extend(uneven_coverage(&scanned));
+        comparison.warnings.extend(uneven);
         comparison.warnings.extend(scanned.iter().flat_map(doubts));
         let more = mapper.warnings.split_off(MOST_WARNINGS.min(mapper.warnings.len())).len();
         comparison.warnings.extend(mapper.warnings);
@@ -120,18 +121,26 @@ impl Comparison {
     }
 }
 
-/// Maps of different pairs differ even where the ground does not.
-fn uneven_coverage(sets: &[Substacks; 2]) -> Vec<String> {
-    let pairs = [sets[0].pairs(), sets[1].pairs()];
-    let unshared = pairs[0].symmetric_difference(&pairs[1]).count();
+/// Maps of different pairs differ even where the ground does not, so both sets keep only those that they share, unless
+/// that would lose most of them. Gives the warnings.
+fn even_out(sets: &mut [Substacks; 2]) -> Vec<String> {
+    let [before, after] = [sets[0].pairs(), sets[1].pairs()];
+    let (shared, unshared) = (before.intersection(&after).count(), before.symmetric_difference(&after).count());
     let mut warnings = Vec::new();
-    if unshared > 0 {
+    if 2 * shared < before.len().min(after.len()) {
         warnings.push(format!(
-            "Only one of the sets has {unshared} of the station pairs. That alone changes the map, and can pass as a \
-             significant change in the ground. Give both sets the same pairs."
+            "The sets share only {shared} station pairs, so each is mapped with its own. That alone changes the map, and \
+             can pass as a significant change in the ground. Give both sets the same pairs, with the same names."
+        ));
+    } else if unshared > 0 {
+        let [before, after] = &mut *sets;
+        before.keep_pairs_of(after);
+        after.keep_pairs_of(before);
+        warnings.push(format!(
+            "{unshared} station pairs are in only one of the sets, and are left out. Both are mapped with the other {shared}."
         ));
     }
-    if sets.iter().zip(&pairs).any(|(set, all)| 2 * set.fewest() < all.len()) {
+    if sets.iter().any(|set| 2 * set.fewest() < set.pairs().len()) {
         warnings.push(
             "A sub-stack has under half of its set's pairs, so the scatter and the p-values are not to be trusted. \
              Arrange the folders by time first, and by station only within those."

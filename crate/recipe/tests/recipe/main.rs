@@ -6,3 +6,4 @@ mod laboratory;
 mod project;
 mod rays;
 mod support;
+mod time_lapse;
