@@ -7,7 +7,7 @@ use crate::experiment::pinned;
 use crate::mapping::MapInput;
 use crate::settings::check;
 use phasefront_core::job::Share;
-use phasefront_core::tomography::MapSettings;
+use phasefront_core::tomography::{MapSettings, Method};
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::{Input, MapFile, Substacks};
 use std::cell::Cell;
@@ -20,7 +20,10 @@ pub fn shared_settings(firsts: [MapInput; 2], monitor: &dyn Monitor) -> Result<M
         let mapping = input.map(&Share::step(monitor, set, 2), &|_| ())?;
         chosen.push(pinned(&mapping.input.settings, &mapping.reports[0].choices)?);
     }
-    let smoothing = |set: usize| chosen[set].smoothing.unwrap_or(f64::INFINITY);
+    let smoothing = |set: usize| {
+        let MapSettings { method, smoothing, ray_smoothing, .. } = chosen[set];
+        if method == Method::Straight { ray_smoothing } else { smoothing }.unwrap_or(f64::INFINITY)
+    };
     Ok(chosen[usize::from(smoothing(1) < smoothing(0))].clone())
 }
 
@@ -37,7 +40,9 @@ pub struct SubstackMapper<'a> {
 impl<'a> SubstackMapper<'a> {
     pub fn new(survey: &Survey, station_table: Option<&'a dyn Input>) -> Result<Self> {
         check(&survey.map)?;
-        Ok(Self { survey: survey.clone(), station_table, warnings: Vec::new() })
+        let survey = Survey { map: survey.map_settings(), ..survey.clone() };
+        survey.map.check_methods()?;
+        Ok(Self { survey, station_table, warnings: Vec::new() })
     }
 
     /// Each set has a sub-stack.
