@@ -42,7 +42,7 @@ impl Cut {
         let section = |id: &str, title: String, volume: &Volume, scale: ColourScale| Panel {
             title,
             link: Some("sections".into()),
-            ..line.panel(id, stations.frame(), volume, Axis::new("Period", "s").reversed(), scale)
+            ..line.panel(id, stations.frame(), volume, Axis::new("Period", "s").reversed(), None, scale)
         };
         let relative = ColourScale::new("Departure", "%", Palette::Diverging);
         let panels = vec![

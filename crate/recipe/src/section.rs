@@ -4,7 +4,7 @@ use crate::Panel;
 use crate::figures::describe_range;
 use phasefront_core::survey::{Bounds, Frame, Point, Volume};
 use phasefront_core::{Error, Result};
-use phasefront_plot::{Axis, Chart, ColourScale, Ink, Map, Overlay, Raster, length_unit};
+use phasefront_plot::{Axis, Chart, ColourScale, Ink, Map, Mark, Overlay, Raster, length_unit};
 
 pub struct SectionLine([Point; 2]);
 
@@ -32,17 +32,31 @@ impl SectionLine {
         map.with(Overlay::Segments { segments: vec![self.0], ink: Ink::Plain }).with(end(from, "A")).with(end(to, "B"))
     }
 
-    /// `levels` is the axis of the volume's periods or depths.
-    pub fn panel(&self, id: &str, frame: &Frame, volume: &Volume, levels: Axis, scale: ColourScale) -> Panel {
+    /// `levels` is the axis of the volume's periods or depths. Those beyond the data's `reach` are shaded.
+    pub fn panel(
+        &self,
+        id: &str,
+        frame: &Frame,
+        volume: &Volume,
+        levels: Axis,
+        reach: Option<f64>,
+        scale: ColourScale,
+    ) -> Panel {
         let section = volume.section(frame, self.0);
         let [from, to] = self.0.map(|end| format!("({:.0}, {:.0})", end.x, end.y));
-        let summary =
+        let mut summary =
             format!("From A at {from} to B at {to} m. {}", describe_range(&section.values, &scale.quantity.unit));
         let (unit, size) = length_unit(section.distances.last().copied().unwrap_or_default());
         let x = section.distances.iter().map(|distance| distance / size).collect();
         let title = format!("{} from A to B", scale.quantity.name);
         let raster = Raster { x, y: volume.levels.clone(), values: section.values };
-        Panel::new(id, title, summary, Chart::new(Axis::new("Distance from A", unit), levels).image(raster, scale))
+        let mut chart = Chart::new(Axis::new("Distance from A", unit), levels).image(raster, scale);
+        if let Some(reach) = reach.filter(|reach| volume.levels.last() > Some(reach)) {
+            chart = chart.with("Beyond the data", Ink::Plain, Mark::SpanY([reach, f64::MAX]));
+            chart = chart.with("Beyond the data", Ink::Plain, Mark::HorizontalLine(reach));
+            summary += " The data say nothing below the dashed line.";
+        }
+        Panel::new(id, title, summary, chart)
     }
 }
 
@@ -57,5 +71,25 @@ fn across(volume: &Volume) -> [Point; 2] {
         [bounds.min.x, bounds.max.x].map(|x| Point::new(x, middle.y))
     } else {
         [bounds.min.y, bounds.max.y].map(|y| Point::new(middle.x, y))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use phasefront_core::survey::Grid;
+    use phasefront_plot::Palette;
+
+    #[test]
+    fn only_a_section_that_goes_beyond_the_data_is_marked() {
+        let grid = Grid { origin: Point::default(), step: 100.0, columns: 2, rows: 1 };
+        let volume = Volume { grid, levels: vec![10.0, 20.0, 30.0], values: vec![400.0; 6] };
+        let line = SectionLine::new(&[], &volume).unwrap();
+        for (reach, is_marked) in [(Some(25.0), true), (Some(35.0), false), (None, false)] {
+            let (depths, scale) =
+                (Axis::new("Depth", "m").reversed(), ColourScale::new("Vs", "m/s", Palette::Velocity));
+            let panel = line.panel("section", &Frame::Local, &volume, depths, reach, scale);
+            assert_eq!(panel.to_svg(400, 300).unwrap().contains("Beyond the data"), is_marked);
+        }
     }
 }

@@ -116,8 +116,9 @@ fn field(layer: Layer, dimensions: &'static [u32]) -> Variable {
     Variable { name: layer.name, dimensions, attributes, values: floats(&layer.values) }
 }
 
-fn write_file(out: &mut dyn Write, title: &str, variables: &[Variable]) -> io::Result<()> {
-    let attributes = [("Conventions", text("CF-1.8")), ("title", text(title)), ("source", text("Phasefront"))];
+fn write_file(out: &mut dyn Write, title: &str, reach: Option<f64>, variables: &[Variable]) -> io::Result<()> {
+    let mut attributes = vec![("Conventions", text("CF-1.8")), ("title", text(title)), ("source", text("Phasefront"))];
+    attributes.extend(reach.map(|reach| ("depth_of_investigation_m", doubles(&[reach]))));
     let length = Header::of(&attributes, variables, 0).len();
     out.write_all(&Header::of(&attributes, variables, length))?;
     variables.iter().try_for_each(|variable| out.write_all(&variable.values.2))
@@ -134,14 +135,17 @@ pub fn write_netcdf(mut out: impl Write, map: &VelocityMap, frame: &Frame) -> io
     }
     let attributes = vec![("long_name", text("period")), ("units", text("s"))];
     variables.push(Variable { name: "period", dimensions: &[], attributes, values: doubles(&[map.period]) });
-    write_file(&mut out, &format!("{} at {} s", map.branch.quantity(), map.period), &variables)
+    write_file(&mut out, &format!("{} at {} s", map.branch.quantity(), map.period), None, &variables)
 }
 
 /// The third axis of a volume.
 #[derive(Clone, Copy)]
 pub enum Levels {
     Period,
-    Depth,
+    /// With the depth (m) below which the data say nothing.
+    Depth {
+        reach: f64,
+    },
     TwoWayTime,
 }
 
@@ -170,7 +174,7 @@ pub fn write_volume_netcdf(
     }
     let (name, unit, meaning) = match levels {
         Levels::Period => ("period", "s", "period"),
-        Levels::Depth => ("depth", "m", "depth"),
+        Levels::Depth { .. } => ("depth", "m", "depth"),
         Levels::TwoWayTime => ("two_way_time", "s", "two-way time"),
     };
     let mut variables = map_axes(&raster, frame);
@@ -181,5 +185,5 @@ pub fn write_volume_netcdf(
         let values = slices.flat_map(|slice| raster.sample(move |cell| slice[cell])).collect();
         variables.push(field(Layer { name, meaning: meaning.into(), unit, values }, &[2, 1, 0]));
     }
-    write_file(out, title, &variables)
+    write_file(out, title, if let Levels::Depth { reach } = levels { Some(reach) } else { None }, &variables)
 }

@@ -94,6 +94,16 @@ fn a_volume_opens_in_xarray_and_its_section_crosses_the_cells() {
 }
 
 #[test]
+fn a_volume_by_depth_says_how_deep_the_data_reach() {
+    let volume = Volume::of_maps(&[holed_map(1.0, Point::default(), 50.0, 1)], |map| &map.velocity).unwrap();
+    let (layer, mut bytes) = (VolumeLayer { name: "vs", meaning: "vs", unit: "m s-1", volume: &volume }, Vec::new());
+    write_volume_netcdf(&mut bytes, "Vs", &Frame::Local, Levels::Depth { reach: 640.0 }, &[layer]).unwrap();
+    // An attribute is its name, its type (6 is a double), its count and its value.
+    let attribute = [&b"depth_of_investigation_m"[..], &[0, 0, 0, 6, 0, 0, 0, 1], &640f64.to_be_bytes()].concat();
+    assert!(bytes.windows(attribute.len()).any(|window| window == attribute));
+}
+
+#[test]
 fn files_are_told_apart_inside_archives_too() {
     let map = csv(&[holed_map(2.0, Point::default(), 50.0, 1)], &Frame::Local);
     let mut zip = ZipWriter::new(Vec::new());

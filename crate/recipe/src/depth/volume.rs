@@ -62,7 +62,8 @@ impl Cube {
             ("sigma", "standard deviation of vs", "m s-1", model.uncertainty()),
         ];
         let layers = fields.each_ref().map(|(name, meaning, unit, volume)| VolumeLayer { name, meaning, unit, volume });
-        write_volume_netcdf(out, "Shear velocity", &self.curves.frame, Levels::Depth, &layers)
+        let levels = Levels::Depth { reach: self.inversion.depth_of_investigation };
+        write_volume_netcdf(out, "Shear velocity", &self.curves.frame, levels, &layers)
     }
 
     fn write_cells(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -78,6 +78,7 @@ impl Cube {
         let slice_scale = look.field.scale_for(main.slice(level));
         let section_scale = look.field.scale_for(&main.section(&self.curves.frame, line.ends()).values);
         let at = if is_time { format!("{} s", three_figures(shown.level)) } else { axis.say(shown.level) };
+        let reach = (!is_time).then_some(self.inversion.depth_of_investigation / axis.unit);
         let mut sections = Vec::new();
         for (id, suffix, mut volume) in models {
             let values = volume.slice(nearest(&volume, shown.level)).to_vec();
@@ -95,7 +96,7 @@ impl Cube {
                 if is_time { Axis::new("Two-way time", "s").reversed() } else { Axis { range: None, ..axis.axis() } };
             volume.levels.iter_mut().filter(|_| !is_time).for_each(|depth| *depth /= axis.unit);
             let section =
-                line.panel(&format!("section{id}"), &self.curves.frame, &volume, levels, section_scale.clone());
+                line.panel(&format!("section{id}"), &self.curves.frame, &volume, levels, reach, section_scale.clone());
             sections.push(Panel {
                 title: format!("{}{suffix}", section.title),
                 link: Some("depth sections".into()),
