@@ -2,13 +2,13 @@
 
 use phasefront_core::{Error, Result};
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 /// Lists stop here, so that a million bad files cannot fill the memory or the page.
 const MAX_SKIPPED: usize = 2_000;
 const MAX_SENTENCES: usize = 100;
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
 pub struct ImportReport {
     pub stations: usize,
     /// Whether the stations have longitudes and latitudes.
@@ -35,13 +35,13 @@ pub struct ImportReport {
     pub skipped_total: usize,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct Count {
     pub name: String,
     pub count: usize,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct Assumption {
     /// Whole sentences.
     pub text: String,
@@ -49,7 +49,7 @@ pub struct Assumption {
     pub setting: Option<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct Question {
     /// Whole sentences, which name the first file that raised the question.
     pub text: String,
@@ -59,7 +59,7 @@ pub struct Question {
     pub options: Vec<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct Skipped {
     pub file: String,
     /// Whole sentences, to follow the file's name and a colon.

@@ -13,6 +13,7 @@ use crate::text::{Line, Lines};
 /// The header words that version 7 repeats in double precision after the samples, by their place there.
 const FOOTER: [(usize, usize); 6] = [(0, DELTA), (1, B), (16, EVLO), (17, EVLA), (18, STLO), (19, STLA)];
 const FOOTER_VALUES: usize = 22;
+const SHORT_HEADER: &str = "It is cut short inside its SAC header. Copy it again.";
 
 pub struct Sac {
     floats: [f32; FLOATS],
@@ -61,7 +62,7 @@ impl Sac {
 
     pub fn from_binary(bytes: &[u8], order: Order) -> Outcome<Self> {
         let Some((header, body)) = bytes.split_at_checked(HEADER_BYTES) else {
-            return refuse("It is cut short inside its SAC header. Copy it again.");
+            return refuse(SHORT_HEADER);
         };
         let mut sac = Self::of_header(header, order);
         let count = sac.sample_count()?;
@@ -75,7 +76,7 @@ impl Sac {
     pub fn without_samples(source: Source, order: Order) -> Outcome<Self> {
         let header = source.load(0, HEADER_BYTES as u64)?;
         if header.len() < HEADER_BYTES {
-            return refuse("It is cut short inside its SAC header. Copy it again.");
+            return refuse(SHORT_HEADER);
         }
         let mut sac = Self::of_header(&header, order);
         if sac.integers[NVHDR] == 7 {
@@ -91,8 +92,7 @@ impl Sac {
         if !self.is_time_series() {
             return refuse("It is a SAC spectrum or an unevenly sampled series, not a continuous record.");
         }
-        let (interval, begin) = (self.float(DELTA).unwrap_or(0.0), self.float(B).unwrap_or(0.0));
-        let start = self.reference_time().unwrap_or(0.0) + begin;
+        let (interval, _, start) = self.timing();
         if start < -interval || (start <= interval && self.text(KEVNM).is_some()) {
             return refuse("It is a correlation, not a continuous record. Map it.");
         }
@@ -186,12 +186,17 @@ impl Sac {
         (year != UNSET).then(|| seconds_since_1970(year, day, hour, minute, second) + f64::from(millisecond) / 1e3)
     }
 
+    /// The interval (s), and the time of the first sample: from the reference time, and from 1970.
+    fn timing(&self) -> (f64, f64, f64) {
+        let [interval, begin] = [DELTA, B].map(|word| self.float(word).unwrap_or(0.0));
+        (interval, begin, self.reference_time().unwrap_or(0.0) + begin)
+    }
+
     /// A raw record has a real date, and a correlation's first sample lies before its reference time or at 1970.
     fn is_record(&self) -> bool {
-        let (interval, begin) = (self.float(DELTA).unwrap_or(0.0), self.float(B).unwrap_or(0.0));
+        let (interval, begin, start) = self.timing();
         let source = self.position(EVLO, EVLA);
         let is_unplaced = source.is_none() || [source, self.position(STLO, STLA)] == [Position::degrees(0.0, 0.0); 2];
-        let start = self.reference_time().unwrap_or(0.0) + begin;
         self.text(KEVNM).is_none() && is_unplaced && begin >= -interval && start > interval
     }
 
@@ -205,7 +210,7 @@ impl Sac {
     pub fn into_correlation(self, format: &'static str, reading: &mut Reading) -> Outcome<Document> {
         let path = reading.path.clone();
         let name = PairName::of(&path);
-        let (interval, begin) = (self.float(DELTA).unwrap_or(0.0), self.float(B).unwrap_or(0.0));
+        let (interval, begin, start) = self.timing();
         let (source_name, receiver_name) = (self.text(KEVNM), self.text(KSTNM));
         let header_names = source_name.as_deref().zip(receiver_name.as_deref()).map(<[&str; 2]>::from);
         let confirmed = header_names.and_then(|names| name.completing(names));
@@ -215,7 +220,6 @@ impl Sac {
         }
 
         let half_length = (self.samples.len() / 2) as f64 * interval;
-        let start = self.reference_time().unwrap_or(0.0) + begin;
         let starts_at_zero = begin.abs() <= interval;
         let has_source = source_name.is_some() || positions[0].is_some();
         if self.is_record() && reading.settings.zero_lag.is_none() {
