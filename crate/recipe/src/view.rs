@@ -2,10 +2,11 @@
 
 use phasefront_core::settings::Choices;
 use phasefront_core::tomography::{Counted, Loss, TradeOff};
-use phasefront_plot::Figure;
+use phasefront_plot::{Figure, Options};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_bytes::ByteBuf;
+use std::io;
 
 #[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct View {
@@ -20,6 +21,13 @@ pub struct View {
     pub warnings: Vec<String>,
     /// The smoothings to choose from, if the map is of straight rays.
     pub trade_off: Vec<TradeOff>,
+}
+
+impl View {
+    /// The headline numbers that have a value, on one line.
+    pub fn stats_in_words(&self) -> String {
+        self.stats.iter().filter_map(Stat::in_words).collect::<Vec<_>>().join("; ")
+    }
 }
 
 #[derive(Clone, Debug, Serialize, JsonSchema)]
@@ -62,6 +70,12 @@ impl Panel {
         }
     }
 
+    /// For print, under its title. The size is in CSS pixels.
+    pub(crate) fn to_svg(&self, width: u32, height: u32) -> io::Result<String> {
+        let options = Options { title: Some(self.title.clone()), ..Options::new(width, height) };
+        Ok(Figure::from_bytes(&self.figure).map_err(io::Error::other)?.to_svg(&options))
+    }
+
     /// With a zoom and a cursor of its own.
     pub(crate) fn unlinked(self) -> Self {
         Self { link: None, ..self }
@@ -87,7 +101,7 @@ impl Stat {
     }
 
     /// `None` if it has no value.
-    pub fn in_words(&self) -> Option<String> {
+    fn in_words(&self) -> Option<String> {
         let Self { label, value, unit, decimals, .. } = self;
         Some(format!("{label}: {:.1$} {unit}", (*value)?, usize::from(*decimals)).trim_end().to_owned())
     }

@@ -4,7 +4,7 @@ use super::arrivals::{self, Arrival};
 use super::doubts::{OPPOSITE_SIDES, doubts};
 use super::gauge::{Moveout, Rules, Target};
 use super::ladder::{self, FITTING, MIN_WAVELENGTHS, Rung, open_target};
-use super::periods::{best_rung, good_band, is_coherent, round_periods, significant};
+use super::periods::{best_rung, good_band, is_coherent, round_periods};
 use super::sample::{SamplePair, is_odd, usable_pairs};
 use super::settings::{MeasureSettings, Unwrapping, check_order};
 use super::slant_stack::Guess;
@@ -12,9 +12,9 @@ use super::slowness_model::SlownessModel;
 use crate::job::Share;
 use crate::settings::{Choices, Preset};
 use crate::signal::PassBand;
+use crate::statistics::significant;
 use crate::survey::{Correlation, SignalKind, Stations};
 use crate::{Error, Monitor, Result};
-use serde::{Deserialize, Serialize};
 
 /// How many correlations a plan needs; more only make it slower.
 pub const SAMPLE_SIZE: usize = 2000;
@@ -29,7 +29,7 @@ const PAPER_VELOCITY: f64 = 400.0;
 const PAPER: &str = "Mordret et al. (2013)";
 
 /// The array's average dispersion at one period.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct AveragePoint {
     /// Seconds.
     pub period: f64,

@@ -1,18 +1,14 @@
 //! The parts that the charts of models and curves share.
 
-use crate::{Output, View, figure_file};
 use phasefront_core::depth::{Layer, LayeredModel, Waveguide};
+use phasefront_core::statistics::significant;
 use phasefront_core::survey::{Branch, CurvePoint, VelocityKind, Wave};
 use phasefront_plot::{Axis, Chart, Ink, Mark};
 
 const CURVE_SAMPLES: u32 = 70;
 
 pub fn three_figures(value: f64) -> f64 {
-    format!("{value:.2e}").parse().unwrap_or(value)
-}
-
-pub fn figure_files(view: &View) -> impl Iterator<Item = Output<'_>> {
-    view.panels.iter().map(|panel| Output { name: format!("{}.svg", panel.id), ..figure_file(panel, 0.0) })
+    significant(value, 3)
 }
 
 /// Downwards from the surface to `bottom` (m), in a unit that suits it.

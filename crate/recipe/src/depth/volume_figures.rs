@@ -4,7 +4,7 @@ use super::charts::{DepthAxis, fit_chart, three_figures};
 use super::sounding::Field;
 use super::volume::Cube;
 use super::{DepthView, Look};
-use crate::figures::{describe_range, usual_range};
+use crate::figures::{describe_range, star, usual_range};
 use crate::section::SectionLine;
 use crate::{Panel, View};
 use phasefront_core::Result;
@@ -78,6 +78,7 @@ impl Cube {
         let slice_scale = look.field.scale_for(main.slice(level));
         let section_scale = look.field.scale_for(&main.section(&self.curves.frame, line.ends()).values);
         let at = if is_time { format!("{} s", three_figures(shown.level)) } else { axis.say(shown.level) };
+        let reach = (!is_time).then_some(self.inversion.depth_of_investigation / axis.unit);
         let mut sections = Vec::new();
         for (id, suffix, mut volume) in models {
             let values = volume.slice(nearest(&volume, shown.level)).to_vec();
@@ -95,7 +96,7 @@ impl Cube {
                 if is_time { Axis::new("Two-way time", "s").reversed() } else { Axis { range: None, ..axis.axis() } };
             volume.levels.iter_mut().filter(|_| !is_time).for_each(|depth| *depth /= axis.unit);
             let section =
-                line.panel(&format!("section{id}"), &self.curves.frame, &volume, levels, section_scale.clone());
+                line.panel(&format!("section{id}"), &self.curves.frame, &volume, levels, reach, section_scale.clone());
             sections.push(Panel {
                 title: format!("{}{suffix}", section.title),
                 link: Some("depth sections".into()),
@@ -122,8 +123,7 @@ impl Cube {
     }
 
     fn quality_panels(&self, cell: usize) -> [Panel; 2] {
-        let marker =
-            Overlay::Marker { position: self.curves.grid.centre(cell), label: String::new(), ink: Ink::Highlight };
+        let marker = star(self.curves.grid.centre(cell));
         let misfits = self.result().map(|fit| fit.rms);
         let summary = format!("{} From the exact solver.", describe_range(&misfits, "%"));
         let misfit = self.map(misfits, ColourScale::new("RMS misfit", "%", Palette::Sequential)).with(marker.clone());

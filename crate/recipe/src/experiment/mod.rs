@@ -21,14 +21,14 @@ pub use study::{Study, StudySettings};
 
 use crate::closeup::{Magnifier, Origin, Probe};
 use crate::cube::Cut;
-use crate::export::download;
+use crate::download::download;
 use crate::{Host, Job, MapFormat, Recipe, Reply, View};
 use phasefront_core::statistics::two_figures;
 use phasefront_core::{Error, Result};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(tag = "action", rename_all = "camelCase")]
 pub enum ExperimentRequest {
     /// Replies with a view of the period nearest to `period`.

@@ -26,8 +26,8 @@ pub use review::Review;
 
 use crate::closeup::Probe;
 use crate::cube::Cut;
+use crate::download::{download, download_in_parts};
 use crate::experiment::StationEntry;
-use crate::export::{download, download_in_parts};
 use crate::{Host, MapFormat, Reply};
 use phasefront_core::Result;
 use phasefront_formats::ImportSettings;
@@ -38,7 +38,7 @@ use std::sync::Arc;
 /// Of the table of times, for the progress bar.
 const BYTES_PER_ROW: f64 = 60.0;
 
-#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(tag = "action", rename_all = "camelCase")]
 pub enum MapsRequest {
     /// Reads the files added so far, and replies with what they hold.
@@ -142,7 +142,7 @@ impl Fieldwork {
             MapsRequest::Dispersion { picking } => Ok(Reply::Dispersion(Box::new(self.curves(&picking, host)?.view()))),
             MapsRequest::DownloadCurves { picking } => download(vec![self.curves(&picking, host)?.table()?]),
             MapsRequest::DownloadCurvesRecipe { picking } => {
-                let picking = CurvePicking { files: FileRecord::of_all(&self.inputs, host)?, ..*picking };
+                let picking = CurvePicking { files: self.file_records(host)?, ..*picking };
                 download(vec![crate::Recipe::new(crate::Job::Dispersion(picking)).into_output()])
             }
             MapsRequest::Quality { focus } => Ok(Reply::Quality(Box::new(self.inspect(&focus, host)?))),
@@ -152,11 +152,7 @@ impl Fieldwork {
                 Ok(Reply::Stations { stations: StationEntry::list(&catalog.stations) })
             }
             MapsRequest::Test { period } => Ok(crate::experiment::test_of(&self.last()?.mapping, period, host)?.into()),
-            MapsRequest::DownloadReport => {
-                let last = self.last()?;
-                let views: Vec<_> = last.mapping.maps.iter().map(|map| last.view(Some(map.period))).collect();
-                download(vec![crate::report(self.recipe(host)?, &views)])
-            }
+            MapsRequest::DownloadReport => download(vec![crate::report(self.recipe(host)?, &self.last()?.views())]),
             MapsRequest::Example => example::archive(host).map(Reply::Download),
             MapsRequest::DownloadMap { format } => download(self.last()?.map_files(format)),
             MapsRequest::DownloadPicks { survey } => {

@@ -2,10 +2,10 @@
 
 use super::dispersion::{Recorded, wave_of};
 use super::isolation::Isolation;
-use super::{Excluded, MemoryNeed, Survey};
+use super::{Exclusions, MemoryNeed, Survey};
 use crate::Output;
 use crate::mapping::describe_faults;
-use crate::settings::check;
+use crate::settings::{check, is_same_period};
 use phasefront_core::dispersion::ModeSettings;
 use phasefront_core::job::Share;
 use phasefront_core::measure::{AveragePoint, MeasureSettings, Measurer, Plan, Quality};
@@ -14,10 +14,6 @@ use phasefront_core::survey::{Branch, PeriodPicks, StationFault, Stations, Veloc
 use phasefront_core::{Error, Monitor, Result};
 use phasefront_formats::{Catalog, ImportSettings, stream, write_branch_picks_csv};
 use std::sync::{Arc, OnceLock};
-
-/// A table's period answers for a requested one this close to it, relatively: 0.333 for 1/3.
-const PERIOD_TOLERANCE: f64 = 2e-3;
-const ROWS_AT_A_TIME: usize = 1 << 16;
 
 /// The settings that the picks depend on.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,10 +24,12 @@ pub(super) struct PickKey {
     pub measure: MeasureSettings,
     pub modes: ModeSettings,
     pub keep_faulty: bool,
+    /// Those that the mode filter heeds; none without one, so that excluding then measures nothing again.
+    pub exclusions: Exclusions,
 }
 
 impl PickKey {
-    pub fn of(Survey { general, import, measure, modes, map, .. }: &Survey) -> Result<Self> {
+    pub fn of(Survey { general, import, measure, modes, map, exclusions, .. }: &Survey) -> Result<Self> {
         check(measure)?;
         check(modes)?;
         Ok(Self {
@@ -41,6 +39,7 @@ impl PickKey {
             measure: measure.clone(),
             modes: modes.clone(),
             keep_faulty: map.keep_faulty,
+            exclusions: modes.isolated().map(|_| exclusions.clone()).unwrap_or_default(),
         })
     }
 
@@ -76,8 +75,8 @@ pub struct Picked {
     pub warnings: Vec<String>,
 }
 
-const STILL_FILTERED: &str = "Traces that are left out of the map still pass through the mode filter, where a faulty \
-    one can shift the velocities around it by several percent. Remove their correlations from the files, and run again.";
+const STILL_FILTERED: &str = " Flagged stations still pass through the mode filter, where a faulty one can shift the \
+    velocities around it by several percent. Exclude them, and run again.";
 
 impl Picked {
     pub(super) fn from_tables(key: PickKey, catalog: &Catalog, periods: Vec<Arc<PeriodPicks>>) -> Result<Self> {
@@ -127,8 +126,10 @@ impl Picked {
         }
         let measured = measurer.finish(key.keep_faulty, &Share::new(monitor, 0.8, 1.0))?;
         let mut warnings = [plan.warnings.clone(), measured.warnings].concat();
+        let excluded = key.exclusions.among(&stations)?;
+        let has_spread = mode.is_some() && measured.faults.iter().any(|found| !excluded.has_station(found.station));
         warnings.extend(describe_faults(&measured.faults, &stations, key.keep_faulty).map(|faults| {
-            let spread = mode.map_or(String::new(), |_| format!(" {STILL_FILTERED}"));
+            let spread = if has_spread { STILL_FILTERED } else { "" };
             format!("From the correlations, {faults} Clock and polarity faults can pass for each other.{spread}")
         }));
         if mode.is_none() && catalog.report.component.as_deref() == Some("RR") {
@@ -168,7 +169,7 @@ impl Picked {
         }
         let nearest = |period: f64| {
             let picks = self.nearest(period);
-            if (picks.period / period - 1.0).abs() <= PERIOD_TOLERANCE {
+            if is_same_period(picks.period, period) {
                 return Ok(picks.clone());
             }
             let available: Vec<String> = self.periods.iter().map(|picks| picks.period.to_string()).collect();
@@ -193,9 +194,13 @@ impl Picked {
 
     /// The measurement's warnings, and whether a project's picks were made with other settings than those of `survey`.
     pub fn warnings_for(&self, survey: &Survey) -> Vec<String> {
+        let (is_filtered, filtered, asked) =
+            (self.key.modes.isolated().is_some(), &self.key.exclusions, &survey.exclusions);
         let differing = [
             ("preset", self.key.preset != survey.general.preset),
             ("keep_faulty", self.key.keep_faulty != survey.map.keep_faulty),
+            ("exclude_stations", is_filtered && filtered.exclude_stations != asked.exclude_stations),
+            ("exclude_pairs", is_filtered && filtered.exclude_pairs != asked.exclude_pairs),
         ];
         let differing = differing.into_iter().filter(|&(_, differs)| differs && self.findings.is_some());
         let warning = |(setting, _)| {
@@ -203,35 +208,15 @@ impl Picked {
                 "The project's times were measured with another value of `{setting}`, so only the mapping follows it."
             )
         };
-        let excludes = !(survey.exclusions.exclude_stations.is_empty() && survey.exclusions.exclude_pairs.is_empty());
-        let is_filtered = self.findings.is_some() && self.key.modes.isolated().is_some();
-        let spread = (excludes && is_filtered).then(|| STILL_FILTERED.to_owned());
-        self.warnings.iter().cloned().chain(differing.map(warning)).chain(spread).collect()
+        self.warnings.iter().cloned().chain(differing.map(warning)).collect()
     }
 
     /// Every pick at the periods of `survey`, kept or not.
     pub fn table(&self, survey: &Survey) -> Result<Output<'_>> {
-        let (periods, excluded): (_, Excluded) = (self.chosen(survey)?, survey.exclusions.among(&self.stations)?);
+        let (periods, excluded) = (self.chosen(survey)?, survey.exclusions.among(&self.stations)?);
         Ok(Output::new("times.csv", move |out| {
-            // A block at a time, so that marking the exclusions copies little.
-            let mut text = Vec::new();
-            write_branch_picks_csv(&mut text, &self.stations, &periods[..0], self.branch)?;
-            out.write_all(&text)?;
-            let header = text.len();
-            for period in &periods {
-                for block in period.picks.chunks(ROWS_AT_A_TIME) {
-                    let picks = block.iter().map(|&pick| excluded.marked(pick)).collect();
-                    text.clear();
-                    write_branch_picks_csv(
-                        &mut text,
-                        &self.stations,
-                        &[PeriodPicks { period: period.period, picks }],
-                        self.branch,
-                    )?;
-                    out.write_all(&text[header..])?;
-                }
-            }
-            Ok(())
+            let periods: Vec<&PeriodPicks> = periods.iter().map(Arc::as_ref).collect();
+            write_branch_picks_csv(out, &self.stations, &periods, self.branch, &|pick| excluded.marked(pick))
         }))
     }
 }

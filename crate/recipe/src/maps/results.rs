@@ -1,7 +1,7 @@
 //! The maps of a survey, and their figures.
 
 use super::{Picked, Survey};
-use crate::figures::{describe_range, field_map, scale_of};
+use crate::figures::{describe_range, field_map, scale_of, velocities};
 use crate::mapping::{MapInput, Mapping};
 use crate::{MapFormat, Output, Panel, Stat, View};
 use phasefront_core::Result;
@@ -34,6 +34,11 @@ impl Picked {
 impl SurveyMaps {
     pub fn map_files(&self, format: MapFormat) -> Vec<Output<'_>> {
         crate::export::map_files(&self.mapping, format, Vec::new())
+    }
+
+    /// One for each period.
+    pub fn views(&self) -> Vec<View> {
+        self.mapping.maps.iter().map(|map| self.view(Some(map.period))).collect()
     }
 
     /// The period nearest to `period`.
@@ -83,10 +88,6 @@ fn dispersion_panel(picked: &Picked, shown: f64, maps: &[VelocityMap]) -> Panel 
     }
     chart = chart.with(LABEL, Ink::Series(0), Mark::ErrorBars(spreads));
     Panel::new("dispersion", "Average dispersion", summary, chart.with(LABEL, Ink::Series(0), Mark::Points(means)))
-}
-
-fn velocities(map: &VelocityMap) -> Vec<f64> {
-    map.resolved_cells().map(|cell| map.velocity[cell].into()).collect()
 }
 
 /// A map that is still growing.

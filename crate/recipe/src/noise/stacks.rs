@@ -1,24 +1,20 @@
 //! The correlations as a record section, and how they converge.
 
 use super::timeline::in_words;
-use super::{NoiseFocus, NoiseView, duration, names, rounded, time_unit};
-use crate::figures::station_dots;
+use super::{NoiseFocus, NoiseView, duration, rounded, time_unit};
+use crate::figures::{names, peak, station_dots};
 use crate::{Panel, Stat, View};
 use phasefront_core::noise::{Component, Convergence, Correlations, Glimpse, Plan, Tally};
+use phasefront_core::statistics::two_figures;
 use phasefront_core::survey::{Stations, Waveform};
-use phasefront_plot::{Axis, Chart, ColourScale, Ink, Map, Mark, Overlay, Palette, Trace};
+use phasefront_plot::{Axis, Chart, ColourScale, Ink, Map, Mark, Overlay, Palette, Trace, length_unit};
 
 /// The section is divided into this many bands of distance, and shows one trace in each.
 const TRACES: f64 = 36.0;
 
-/// The name and the metres of a unit that suits this many metres.
-fn length_unit(metres: f64) -> (&'static str, f64) {
-    if metres > 3000.0 { ("km", 1e3) } else { ("m", 1.0) }
-}
-
 /// Scaled to a peak of one.
 fn wiggle(waveform: &Waveform, offset: f64) -> Trace {
-    let peak = waveform.samples.iter().fold(f32::MIN_POSITIVE, |peak, sample| peak.max(sample.abs()));
+    let peak = peak(&waveform.samples);
     let samples = waveform.samples.iter().map(|sample| sample / peak).collect();
     Trace { offset, start: waveform.first_lag, step: waveform.interval, samples }
 }
@@ -100,8 +96,7 @@ fn convergence(by: &str, lengths: &[f64], curves: &[([f64; 2], Vec<f64>)], (unit
     let [.., _, whole] = *lengths else { return None };
     let (time_name, seconds) = time_unit(whole);
     let along = |values: &[f64]| lengths.iter().zip(values).map(|(length, &value)| [length / seconds, value]).collect();
-    let short = |value: f64| format!("{:.1e}", value / size).parse().unwrap_or(value);
-    let label = |[low, high]: [f64; 2]| format!("{}–{} {unit}", short(low), short(high));
+    let label = |[low, high]: [f64; 2]| format!("{}–{} {unit}", two_figures(low / size), two_figures(high / size));
     let chance: Vec<f64> = lengths.iter().map(|length| (length / whole).sqrt()).collect();
     let mut chart =
         Chart::new(Axis::new("Stack length", time_name).logarithmic(), Axis::new("Likeness", "").range(0.0, 1.02))

@@ -10,6 +10,7 @@ use phasefront_core::statistics::median;
 use phasefront_core::survey::{PeriodPicks, Pick};
 use phasefront_core::tomography::MapReport;
 use phasefront_core::{Monitor, Result};
+use phasefront_plot::length_unit;
 use ranking::StationRow;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -25,7 +26,7 @@ pub struct Focus {
     pub partner: Option<String>,
 }
 
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Serialize, JsonSchema)]
 pub struct Inspection {
     pub periods: Vec<f64>,
     pub period: f64,
@@ -45,7 +46,7 @@ pub struct Inspection {
     pub warnings: Vec<String>,
 }
 
-#[derive(Clone, Debug, Serialize, JsonSchema)]
+#[derive(Serialize, JsonSchema)]
 pub struct PairRow {
     pub partner: String,
     pub distance: f64,
@@ -146,7 +147,7 @@ impl Fieldwork {
             picks: picked.nearest(period),
             excluded: mapped.map(|(mapping, _)| mapping.input.excluded.clone()).unwrap_or_default(),
             report: mapped.map(|(mapping, index)| mapping.reports[index].clone()),
-            unit: if stations.bounds().size().length() > 3000.0 { ("km", 1e3) } else { ("m", 1.0) },
+            unit: length_unit(stations.bounds().size().length()),
         };
 
         let rows = ranking::rank(&subject);
@@ -182,10 +183,7 @@ impl Fieldwork {
 
 impl Inspection {
     pub fn ranking_file(&self) -> Output<'_> {
-        Output::new(format!("stations-{}s.json", self.period), |out| {
-            serde_json::to_writer_pretty(&mut *out, &self.stations)?;
-            writeln!(out)
-        })
+        Output::json(format!("stations-{}s.json", self.period), &self.stations)
     }
 
     pub fn into_panels(self) -> impl Iterator<Item = Panel> {
