@@ -12,6 +12,8 @@ pub enum Role {
     /// Of a free layer, counted from 0.
     Velocity(u32),
     Thickness(u32),
+    /// Multiplies the thickness of every free layer, so that the cells of a volume can follow a dipping interface.
+    Stretch,
     HalfSpace,
     ShallowAnisotropy,
     DeepAnisotropy,
@@ -32,6 +34,7 @@ impl Role {
             Self::BaseDepth => ("Base depth", "m"),
             Self::DeepVelocity => ("Vs of the deeper layer", "m/s"),
             Self::DeepThickness => ("Thickness of the deeper layer", "m"),
+            Self::Stretch => ("The layers' thickness over its average", ""),
             Self::HalfSpace => ("Vs of the half-space", "m/s"),
             Self::ShallowAnisotropy => ("Shallow anisotropy", "%"),
             Self::DeepAnisotropy => ("Deep anisotropy", "%"),
@@ -59,6 +62,7 @@ impl Role {
         match (self, self.setting()) {
             (_, Some(setting)) => format!("Set `{setting}` from what you know of the site"),
             (Self::Thickness(_), _) => "Try another number of `layers`".into(),
+            (Self::Stretch, _) => "Map the deep and the shallow part of the site apart".into(),
             (Self::DeepThickness, _) => "Try another `base_depth`, or no `deep_layer`".into(),
             (Self::ShallowAnisotropy | Self::DeepAnisotropy, _) => "Raise `max_anisotropy`".into(),
             (Self::Exponent, _) if !is_upper => "Try free layers as the `profile`".into(),

@@ -11,6 +11,9 @@ const FINE_LAYERS: u32 = 64;
 /// The prior's standard deviation for the logarithm of a rise, and of a fall, from one free layer to the next.
 const USUAL_RISE: f64 = 1.0;
 const USUAL_FALL: f64 = 0.25;
+/// Likewise for the logarithm of [`Role::Stretch`], and its bound either way.
+const USUAL_STRETCH: f64 = 0.5;
+const MOST_STRETCH: f64 = 3.0;
 
 /// What is neither free nor fixed is absent, so that taking a parameter away gives a simpler model.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,6 +34,11 @@ impl Parametrisation {
 
     pub(in crate::depth) fn has(&self, role: Role) -> bool {
         self.free.iter().any(|parameter| parameter.role == role) || self.fixed.iter().any(|(known, _)| *known == role)
+    }
+
+    /// Its place among the free parameters.
+    pub(in crate::depth) fn index_of(&self, role: Role) -> Option<usize> {
+        self.free.iter().position(|parameter| parameter.role == role)
     }
 
     fn free_layers(&self) -> u32 {
@@ -81,22 +89,24 @@ impl Parametrisation {
                 add(std::mem::replace(&mut top, bottom), bottom, (vs + added).max(0.3 * vs));
             }
         }
+        let stretch = value(Role::Stretch).unwrap_or(1.0);
         for layer in 0..self.free_layers() {
-            let bottom = top + or_zero(Role::Thickness(layer));
+            let bottom = top + stretch * or_zero(Role::Thickness(layer));
             add(std::mem::replace(&mut top, bottom), bottom, or_zero(Role::Velocity(layer)));
         }
         layers.extend(value(Role::DeepVelocity).map(|vs| self.rock.layer(or_zero(Role::DeepThickness), vs)));
         layers.push(self.rock.layer(0.0, or_zero(Role::HalfSpace)));
     }
 
-    /// Residuals of a weak prior, which keeps free layers from zigzagging where the data do not mind.
+    /// Residuals of a weak prior, which keeps free layers from zigzagging or stretching where the data do not mind.
     pub(super) fn roughness(&self, position: &[f64]) -> impl Iterator<Item = f64> {
-        (0..self.free_layers()).map(move |layer| {
+        let rises = (0..self.free_layers()).map(move |layer| {
             let value = |role| self.value(role, position);
             let below = value(Role::Velocity(layer + 1)).or(value(Role::HalfSpace));
             let rise = libm::log(below.zip(value(Role::Velocity(layer))).map_or(1.0, |(below, above)| below / above));
             rise / if rise > 0.0 { USUAL_RISE } else { USUAL_FALL }
-        })
+        });
+        rises.chain(self.value(Role::Stretch, position).map(|stretch| libm::log(stretch) / USUAL_STRETCH))
     }
 
     pub(in crate::depth) fn without(&self, is_dropped: &dyn Fn(Role) -> bool) -> Self {
@@ -137,6 +147,13 @@ impl Parametrisation {
         pinned
     }
 
+    /// Lets the free layers, if there are any, thicken and thin together.
+    pub(in crate::depth) fn stretchable(mut self) -> Self {
+        let stretch = Parameter { role: Role::Stretch, low: MOST_STRETCH.recip(), high: MOST_STRETCH };
+        self.free.extend((self.free_layers() > 0).then_some(stretch));
+        self
+    }
+
     pub(in crate::depth) fn with_fixed(&self, role: Role, value: f64) -> Self {
         let mut pinned = self.without(&|known| known == role);
         pinned.fixed.push((role, value));
@@ -148,6 +165,7 @@ impl Parametrisation {
         let place = |parameter: &Parameter| {
             let neutral = || match parameter.role {
                 Role::Velocity(_) | Role::DeepVelocity => other.value(Role::HalfSpace, position),
+                Role::Stretch => Some(1.0),
                 role => (!role.is_length()).then_some(0.0),
             };
             other.value(parameter.role, position).or_else(neutral).map_or(0.5, |value| parameter.position(value))

@@ -1,11 +1,12 @@
 //! The laterally constrained inversion of Bardainne et al.: from coarse to fine, with a cost on scatter.
 
+use super::LATERAL_STAGE;
 use super::annealing::{Lattice, Node};
 use super::cells::Region;
-use super::{LATERAL_STAGE, velocity_slopes};
+use super::column::velocity_slopes;
 use crate::depth::inverse::algebra::{PRIOR_PRECISION, add_diagonal, add_product};
 use crate::depth::inverse::{Misfit, Quadratic};
-use crate::depth::{Layer, Parametrisation, for_each_index};
+use crate::depth::{Layer, Parametrisation, Role, for_each_index};
 use crate::job::Share;
 use crate::survey::Grid;
 use crate::vectors::{add_scaled, dot};
@@ -50,6 +51,11 @@ impl Constrained<'_> {
                 metrics[0][index] += 0.5 * dot(row, column) / count;
                 metrics[1][index] += 0.5 * (dot(row, column) / count - means);
             }
+        }
+        // An interface that lies deeper than the regional one is no scatter along depth.
+        if let Some(stretch) = self.shape.index_of(Role::Stretch) {
+            metrics[1][stretch * size..][..size].fill(0.0);
+            metrics[1].iter_mut().skip(stretch).step_by(size).for_each(|entry| *entry = 0.0);
         }
         metrics
     }

@@ -1,7 +1,9 @@
 //! From velocity maps to a volume: the cells share the layering of their average, and each gets its own velocities.
+//! Free layers also get their own depth.
 
 mod annealing;
 mod cells;
+mod column;
 mod curves;
 mod lateral;
 mod shear_model;
@@ -9,15 +11,16 @@ mod shear_model;
 pub use curves::LocalCurves;
 pub use shear_model::ShearModel;
 
-use super::inverse::algebra::{covariance, form};
+use super::inverse::algebra::covariance;
 use super::inverse::{Data, Misfit, Reach, depth_of_investigation, fit_warnings, search};
-use super::{DepthSettings, FTest, Fit, Layer, Parametrisation, Role, for_each_index};
+use super::{DepthSettings, FTest, Fit, Parametrisation, Role, for_each_index};
 use crate::job::Share;
 use crate::settings::Choices;
 use crate::statistics::{median, quantile, round_number};
 use crate::survey::Wave;
 use crate::{Error, Monitor, Result};
 use cells::{CellFit, Region};
+use column::column;
 use lateral::Constrained;
 use shear_model::Column;
 
@@ -50,33 +53,6 @@ pub struct VolumeInversion {
     pub depth_of_investigation: f64,
     pub choices: Choices,
     pub warnings: Vec<String>,
-}
-
-/// For each free parameter, the derivative of `quantity` at each depth.
-fn velocity_slopes(
-    shape: &Parametrisation,
-    position: &[f64],
-    depths: &[f64],
-    quantity: fn(&Layer) -> f64,
-) -> Vec<Vec<f64>> {
-    const STEP: f64 = 1e-5;
-    let (here, mut moved) = (shape.smooth_model(position), position.to_vec());
-    let slopes = |index: usize| {
-        moved[index] += STEP;
-        let there = shape.smooth_model(&moved);
-        moved[index] = position[index];
-        there.at(depths).zip(here.at(depths)).map(|(there, here)| (quantity(there) - quantity(here)) / STEP).collect()
-    };
-    (0..position.len()).map(slopes).collect()
-}
-
-fn column(shape: &Parametrisation, position: &[f64], covariance: &[f64], fit: Fit, depths: &[f64]) -> Column {
-    let (slopes, mut at_depth) = (velocity_slopes(shape, position, depths, Layer::vs), position.to_vec());
-    let sigma = |level: usize| {
-        at_depth.iter_mut().zip(&slopes).for_each(|(value, slopes)| *value = slopes[level]);
-        form(covariance, &at_depth).sqrt() as f32
-    };
-    Column { model: shape.smooth_model(position), fit, sigma: (0..depths.len()).map(sigma).collect() }
 }
 
 impl<'a> Region<'a> {
@@ -167,10 +143,10 @@ impl VolumeInversion {
                 .chain(plain.bound_warnings(&regional))
                 .map(|text| format!("For the average curves: {text}")),
         );
-        let mut shape = unpinned.with_lengths_of(&plain, &regional);
+        let mut shape = unpinned.with_lengths_of(&plain, &regional).stretchable();
         let shared_half_space = unresolved_half_space(&plain, &regional, &average)
-            // Where a cell's waves come near its velocity, that cell needs a faster one.
-            .filter(|&velocity| velocity > HALF_SPACE_MARGIN * reach.fastest);
+            // Where a cell's waves come near its velocity, that cell needs a faster one. So may one where it rises.
+            .filter(|&velocity| velocity > HALF_SPACE_MARGIN * reach.fastest && !shape.has(Role::Stretch));
         if let Some(velocity) = shared_half_space {
             shape = shape.with_fixed(Role::HalfSpace, velocity);
         }
@@ -206,13 +182,6 @@ impl VolumeInversion {
                 region.cells.len()
             ));
         }
-        if plain.free.iter().any(|parameter| parameter.role == Role::Thickness(0)) {
-            warnings.push(
-                "All cells share the same flat interfaces. Where a real one dips, as bedrock often does, the volume shows \
-                 false slow or fast layers, far outside its uncertainty. Check by inverting single places in 1-D."
-                    .into(),
-            );
-        }
         if settings.lateral {
             warnings.push(
                 "The constrained uncertainty takes the errors of neighbouring cells as independent. \
@@ -224,7 +193,9 @@ impl VolumeInversion {
         let noise_scale =
             median(&mut full_fits.iter().map(|cell| cell.fit.noise_scale(shape.free.len())).collect::<Vec<_>>());
         let depth_of_investigation = depth_of_investigation(&regional_model, &average.loosened(noise_scale));
-        let (floor, half_space) = (settings.water_depth, regional_model.half_space_depth());
+        let base = |cell: &CellFit| shape.model(&cell.position).half_space_depth();
+        let floor = settings.water_depth;
+        let half_space = quantile(&mut full_fits.iter().map(base).collect::<Vec<_>>(), 0.9);
         let below = depth_of_investigation.max(floor + 1.15 * (half_space - floor));
         let depths = levels(floor, if shared_half_space.is_some() { half_space } else { below });
         let independent_column = |index: usize| {
@@ -272,7 +243,7 @@ fn unresolved_half_space(plain: &Parametrisation, regional: &[f64], typical: &Da
     let shape = plain.with_lengths_of(plain, regional);
     let (position, mut misfit) = (shape.position_of(plain, regional), Misfit::new(&shape, typical));
     misfit.cost(&position);
-    let index = shape.free.iter().position(|parameter| parameter.role == Role::HalfSpace)?;
+    let index = shape.index_of(Role::HalfSpace)?;
     let spread = covariance(misfit.quadratic(&position).hessian)[index * (position.len() + 1)].sqrt();
     let [velocity, raised] = [0.0, spread].map(|step| shape.free[index].value(position[index] + step));
     (raised > (1.0 + LOOSE_HALF_SPACE) * velocity).then_some(velocity)

@@ -1,10 +1,11 @@
-use super::{assert_near, on_threads};
+use super::{assert_near, model, on_threads};
 use phasefront_core::depth::{
-    DepthSettings, Layer, LocalCurves, ShearModel, ValhallLike, VolumeInversion, neighbourhood_search,
+    DepthSettings, Layer, LocalCurves, ShearModel, ValhallLike, VolumeInversion, Waveguide, neighbourhood_search,
 };
 use phasefront_core::job::Unwatched;
+use phasefront_core::random::Random;
 use phasefront_core::statistics::mean;
-use phasefront_core::survey::{Frame, Point, VelocityMap, Volume};
+use phasefront_core::survey::{Frame, Grid, Point, VelocityKind, VelocityMap, Volume, Wave};
 use std::sync::LazyLock;
 
 fn settings() -> DepthSettings {
@@ -162,4 +163,43 @@ fn gaps_stay_empty_and_threads_change_nothing() {
     assert!(bits(&together) == bits(&three.constrained.unwrap()));
     assert!(together.columns[4].is_none() && together.columns[20].as_ref().unwrap().fit.predicted.len() == 17);
     assert!(one.warnings[0].contains("1 cells have fewer"), "{:?}", one.warnings);
+}
+
+#[test]
+fn dipping_bedrock_is_followed_and_leaves_no_false_layers() {
+    let grid = Grid { origin: Point::default(), step: 10.0, columns: 16, rows: 6 };
+    let bedrock = |cell: usize| 8.0 + (cell % 16) as f64;
+    let row = |thickness: f64, vs: f64| [thickness, 2.0 * vs, vs, 1740.0 * (vs / 500.0).powf(0.25)];
+    let mut random = Random::new(2, 0);
+    let map = |step: i32| {
+        let mut map = VelocityMap::unresolved(0.04 * 1.25f64.powi(step), grid);
+        for cell in 0..grid.cell_count() {
+            let guide = Waveguide::new(&model(&[row(bedrock(cell), 200.0), row(0.0, 500.0)]), Wave::Rayleigh);
+            let velocity = guide.velocity(map.period, 0, VelocityKind::Phase).unwrap();
+            (map.sigma[cell], map.count[cell]) = (0.01 * velocity as f32, 1);
+            map.velocity[cell] = (velocity * (1.0 + 0.01 * random.normal())) as f32;
+        }
+        map
+    };
+    let curves = curves_of(&(0..12).map(map).collect::<Vec<_>>());
+    let settings = DepthSettings { lateral: true, models: 1000, ..DepthSettings::default() };
+    let found = VolumeInversion::run(&curves, &settings, &Unwatched).unwrap();
+    for model in [&found.independent, found.constrained.as_ref().unwrap()] {
+        let (vs, sigma) = (model.volume(Layer::vs), model.uncertainty());
+        let (mut misplaced, mut errors, mut covered) = (Vec::new(), Vec::new(), Vec::new());
+        for cell in 0..grid.cell_count() {
+            let at = |level: usize| f64::from(vs.slice(level)[cell]);
+            let top = (0..model.depths.len()).find(|&level| at(level) > 350.0).unwrap();
+            misplaced.push((model.depths[top] / bedrock(cell) - 1.0).abs());
+            for (level, &depth) in model.depths.iter().enumerate().filter(|(_, depth)| **depth < 40.0) {
+                let truth = if depth < bedrock(cell) { 200.0 } else { 500.0 };
+                errors.push((at(level) / truth - 1.0).abs());
+                covered.push(f64::from((at(level) - truth).abs() < 3.0 * f64::from(sigma.slice(level)[cell])));
+            }
+        }
+        let [misplaced, error, covered] = [misplaced, errors, covered].map(|values| mean(&values));
+        println!("bedrock misplaced by {misplaced:.3}, Vs off by {error:.3}, and within 3 sigma in {covered:.3}");
+        // Any flat interface would be over 25% from this one on average.
+        assert!(misplaced < 0.12 && error < 0.08 && covered > 0.85);
+    }
 }
