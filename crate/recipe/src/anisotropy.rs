@@ -126,17 +126,6 @@ pub fn warning(map: &VelocityMap) -> Option<String> {
     })
 }
 
-/// The times' `smoothing` (m) biases the anisotropy. Below two station gaps (`gap`, m) it removes next to nothing.
-pub fn smoothing_warning(map: &VelocityMap, smoothing: f64, gap: f64) -> Option<String> {
-    (Fabric::of(map).is_some() && smoothing > 2.0 * gap).then(|| {
-        format!(
-            "At {} s the times are smoothed over {smoothing:.0} m. That can overstate the anisotropy, by a fifth in a \
-             small and noisy array, and the standard error leaves it out. Compare with `smoothing` set to 0.",
-            map.period
-        )
-    })
-}
-
 /// The velocity (m/s) that the map gives one cell at each azimuth, and a sentence on it.
 pub fn against_azimuth(map: &VelocityMap, cell: usize) -> Option<(Vec<[f64; 2]>, String)> {
     let value = |attribute| map.attribute(attribute).map(|values| f64::from(values[cell]));

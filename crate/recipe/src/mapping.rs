@@ -138,10 +138,7 @@ impl Mapping {
             self.input.settings.keep_faulty,
         );
         let faults = faults.map(|faults| format!("At {period} s: {faults}"));
-        let map = &self.maps[index];
-        let smoothing = self.reports[index].choices.value("smoothing").unwrap_or(0.0);
-        let overstated = anisotropy::smoothing_warning(map, smoothing, self.input.site.gap);
-        [self.why_empty(index), faults, anisotropy::warning(map), overstated].into_iter().flatten().collect()
+        [self.why_empty(index), faults, anisotropy::warning(&self.maps[index])].into_iter().flatten().collect()
     }
 
     /// A view of one period with everything but its panels.

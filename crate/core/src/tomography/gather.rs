@@ -42,14 +42,18 @@ impl Gather {
 
     /// The intercept (s) and slope (s/m) of the least-squares line of time against distance.
     pub fn line(&self) -> (f64, f64) {
+        self.line_by(|arrival| arrival.distance.into())
+    }
+
+    /// The same, against another measure of distance.
+    pub(super) fn line_by(&self, distance_of: impl Fn(&Arrival) -> f64) -> (f64, f64) {
         let count = self.kept().count() as f64;
-        let mean_of =
-            |value: fn(&Arrival) -> f32| self.kept().map(|arrival| f64::from(value(arrival))).sum::<f64>() / count;
-        let (distance, time) = (mean_of(|arrival| arrival.distance), mean_of(|arrival| arrival.time));
+        let distance = self.kept().map(&distance_of).sum::<f64>() / count;
+        let time = self.kept().map(|arrival| f64::from(arrival.time)).sum::<f64>() / count;
         // A slight pull towards the line through the origin settles receivers that all lie at one distance.
         let (mut product, mut square) = (1e-3 * distance * time, 1e-3 * distance * distance);
         for arrival in self.kept() {
-            let offset = f64::from(arrival.distance) - distance;
+            let offset = distance_of(arrival) - distance;
             product += offset * (f64::from(arrival.time) - time);
             square += offset * offset;
         }

@@ -1,15 +1,17 @@
 //! Chooses the splines that carry each source's times and amplitudes onto the grid.
 
+use super::cone::{Cone, mean_stretch};
 use super::gather::Gather;
-use super::local_surface::{LocalSurfaces, Smoother, amplitude_residual, time_residual};
+use super::local_surface::{LocalSurfaces, Smoother, amplitude_residual};
 use super::noise::Trials;
 use super::paper_surface::{MAX_RECEIVERS, PaperSurfaces};
 use super::selection::Selection;
 use super::wavefront::{Surfaces, WaveCell};
-use super::{Method, Problem, Wave, paper};
+use super::{Anisotropy, Method, Problem, Wave, paper};
 use crate::interpolate::Kernel;
 use crate::job::{Error, Monitor, Result};
 use crate::settings::{Choices, Preset};
+use crate::survey::Point;
 use std::f64::consts::TAU;
 
 pub(super) enum Interpolator {
@@ -49,11 +51,15 @@ fn local(
 ) -> Result<LocalSurfaces> {
     let Problem { stations, site, settings, .. } = *problem;
     let gathers = selection.source_gathers();
+    let origins = selection.sources.iter().map(|&source| stations.position(source));
+    let sources: Vec<(Point, &Gather)> = origins.zip(gathers.iter().copied()).collect();
+    let stretch =
+        if settings.anisotropy == Anisotropy::None { Point::default() } else { mean_stretch(stations, &sources) };
     let tension = choices.choose("tension", settings.tension, 0.0, "none is needed once the cone is subtracted");
     let times = || {
-        Trials::new(stations, site, &gathers, |gather| {
-            let (_, slowness) = gather.line();
-            gather.kept().map(|arrival| time_residual(arrival, slowness)).collect()
+        Trials::new(stations, site, &sources, &|source @ (_, gather)| {
+            let cone = Cone::fitted(stations, source, stretch);
+            gather.kept().map(|arrival| cone.residual(stations, arrival)).collect()
         })
     };
     let kernel = match (settings.tension, settings.spline_order) {
@@ -80,10 +86,10 @@ fn local(
     let reason = format!("with it, {spline} best predicts left-out times{}", on_average(error * 1e3, " ms"));
     time.wavelength = choices.choose("smoothing", settings.smoothing, time.wavelength, reason);
     let amplitude = (settings.method == Method::Helmholtz).then(|| {
-        let residuals = |gather: &Gather| gather.kept().map(amplitude_residual).collect();
+        let residuals = |(_, gather): (Point, &Gather)| gather.kept().map(amplitude_residual).collect();
         let (best, error) = match settings.amplitude_smoothing {
             Some(wavelength) => (Smoother { kernel: Kernel::ThirdOrder, wavelength }, f64::NAN),
-            None => Trials::new(stations, site, &gathers, residuals).smoother(Kernel::ThirdOrder),
+            None => Trials::new(stations, site, &sources, &residuals).smoother(Kernel::ThirdOrder),
         };
         let reason = format!("best predicts left-out amplitudes{}", on_average(error * 100.0, "%"));
         Smoother {
@@ -105,7 +111,7 @@ fn local(
             .then(first.x.total_cmp(&second.x))
             .then(first.y.total_cmp(&second.y))
     });
-    LocalSurfaces::new(stations, site, &receivers, max_gap, (time, amplitude), monitor)
+    LocalSurfaces::new(stations, site, &receivers, (max_gap, stretch), (time, amplitude), monitor)
 }
 
 fn whole(problem: &Problem, selection: &Selection, choices: &mut Choices) -> Result<PaperSurfaces> {

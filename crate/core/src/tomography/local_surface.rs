@@ -3,6 +3,7 @@
 //! The time is a cone plus a spline, and the amplitude is exp(spline) / sqrt(distance), so no spline has to follow
 //! the point of the cone or the peak at the source.
 
+use super::cone::Cone;
 use super::gather::{Arrival, Gather};
 use super::wavefront::{Surfaces, WaveCell};
 use super::{Site, Wave};
@@ -19,11 +20,6 @@ const REACH_IN_GAPS: f64 = 3.0;
 pub(super) struct Smoother {
     pub kernel: Kernel,
     pub wavelength: f64,
-}
-
-/// The time left after the cone of this slowness (s).
-pub(super) fn time_residual(arrival: &Arrival, slowness: f64) -> f64 {
-    f64::from(arrival.time) - slowness * f64::from(arrival.distance)
 }
 
 /// The logarithm of the amplitude without its geometric spreading.
@@ -46,6 +42,8 @@ pub(super) struct LocalSurfaces {
     ranks: Vec<u32>,
     max_gap: f64,
     with_amplitude: bool,
+    /// Of every source's [`Cone`].
+    stretch: Point,
 }
 
 impl LocalSurfaces {
@@ -54,7 +52,7 @@ impl LocalSurfaces {
         stations: &Stations,
         site: &Site,
         receivers: &[u32],
-        max_gap: f64,
+        (max_gap, stretch): (f64, Point),
         (time, amplitude): (Smoother, Option<Smoother>),
         monitor: &dyn Monitor,
     ) -> Result<Self> {
@@ -89,7 +87,7 @@ impl LocalSurfaces {
         for (&cell, rank) in tiles.iter().flat_map(|splines| &splines.tile.cells).zip(0..) {
             ranks[cell as usize] = rank;
         }
-        Ok(Self { tiles, places, ranks, max_gap, with_amplitude: amplitude.is_some() })
+        Ok(Self { tiles, places, ranks, max_gap, with_amplitude: amplitude.is_some(), stretch })
     }
 
     /// The (tile, place) of each cell that the receivers surround, sorted.
@@ -116,11 +114,11 @@ impl LocalSurfaces {
     }
 
     pub fn wavefront(&self, wave: &Wave, gather: &Gather, mut surfaces: Option<&mut Surfaces>) -> Vec<WaveCell> {
-        let (_, slowness) = gather.line();
+        let cone = Cone::fitted(wave.stations, (wave.origin, gather), self.stretch);
         let mut residuals = vec![[f64::NAN; 2]; wave.stations.len()];
         for arrival in gather.kept() {
             let amplitude = if self.with_amplitude { amplitude_residual(arrival) } else { f64::NAN };
-            residuals[arrival.receiver() as usize] = [time_residual(arrival, slowness), amplitude];
+            residuals[arrival.receiver() as usize] = [cone.residual(wave.stations, arrival), amplitude];
         }
         let places = self.surrounded(wave, gather.kept());
         let with_amplitudes = gather.kept().filter(|arrival| arrival.amplitude.is_finite());
@@ -155,7 +153,7 @@ impl LocalSurfaces {
                 });
                 cells.push(WaveCell {
                     cell,
-                    gradient: (outward * slowness + Point::new(east, north)) * scale,
+                    gradient: (cone.gradient(centre, (distance, outward)) + Point::new(east, north)) * scale,
                     amplitude_term,
                 });
             }
@@ -165,7 +163,7 @@ impl LocalSurfaces {
             let amplitudes = amplitude.map(|patch| patch.values(centres.clone(), &amplitude_fit));
             for (index, (one, centre)) in cells[first..].iter().zip(centres).enumerate() {
                 let (cell, (distance, _)) = (one.cell as usize, frame.range(wave.origin, centre));
-                surfaces.time[cell] = (times[index] + slowness * distance) as f32;
+                surfaces.time[cell] = (times[index] + cone.time(centre, distance)) as f32;
                 surfaces.masked_time[cell] = surfaces.time[cell];
                 surfaces.amplitude[cell] =
                     amplitudes.as_ref().map_or(f64::NAN, |logs| logs[index].exp() / distance.sqrt()) as f32;

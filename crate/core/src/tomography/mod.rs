@@ -3,6 +3,7 @@
 //! Both presets take one path: select, interpolate each source, differentiate, stack.
 
 mod anisotropy;
+mod cone;
 mod correlation_length;
 mod dealing;
 mod gather;

@@ -20,6 +20,8 @@ const CLEAR_WIN: f64 = 0.8;
 /// In station spacings. Wider gaps, as between cables, are unlike any that can be cut from the data to test with.
 const WIDEST_EVEN_GAP: f64 = 1.8;
 
+type Residuals<'a> = dyn Fn((Point, &Gather)) -> Vec<f64> + Sync + 'a;
+
 /// Small neighbourhoods from all over the gathers, on which to try splines.
 pub(super) struct Trials<'a> {
     site: &'a Site,
@@ -27,13 +29,13 @@ pub(super) struct Trials<'a> {
 }
 
 impl<'a> Trials<'a> {
-    /// `residuals` gives one value for each kept arrival of a gather, NaN where there is none.
-    pub fn new(stations: &Stations, site: &'a Site, gathers: &[&Gather], residuals: fn(&Gather) -> Vec<f64>) -> Self {
+    /// `residuals` gives one value for each kept arrival of a source's gather, NaN where there is none.
+    pub fn new(stations: &Stations, site: &'a Site, sources: &[(Point, &Gather)], residuals: &Residuals) -> Self {
         let sample = |index: usize| {
-            let gather = gathers.get(index % gathers.len().max(1))?;
+            let source @ (_, gather) = *sources.get(index % sources.len().max(1))?;
             let positions = gather.kept().map(|arrival| stations.position(arrival.receiver()));
             let mut values: Vec<(Point, f64)> =
-                positions.zip(residuals(gather)).filter(|(_, value)| value.is_finite()).collect();
+                positions.zip(residuals(source)).filter(|(_, value)| value.is_finite()).collect();
             values.sort_by(|a, b| a.0.x.total_cmp(&b.0.x).then(a.0.y.total_cmp(&b.0.y)));
             // Multiples of the golden ratio move the sample about the gathers without repeating.
             let centre = values.get((((index + 1) as f64 * 0.618_034).fract() * values.len() as f64) as usize)?.0;

@@ -71,7 +71,7 @@ impl Tomography {
         if settings.method == Method::Helmholtz && kept.peek().is_some() && !kept.any(|pick| pick.amplitude > 0.0) {
             return Err(Error::invalid(format!(
                 "Helmholtz tomography needs amplitudes, and the times at {} s have none. \
-                 Add an `amplitude` column, or use the method eikonal.",
+                 Add an `amplitude` column, or correlate without whitening or normalisation, or use the method eikonal.",
                 picks.period
             )));
         }

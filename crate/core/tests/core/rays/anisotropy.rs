@@ -219,3 +219,16 @@ fn the_number_of_threads_changes_no_bit() {
     let make = || map(&stations, &picks, json!({ "anisotropy": "elliptical", "grid": 100 })).0;
     assert!(bits_on(1, &make) == bits_on(3, &make));
 }
+
+#[test]
+fn smoothing_noisy_times_does_not_overstate_the_anisotropy() {
+    let (stations, mut random) = (square(9), Random::new(3, 0));
+    let mut noisy = |a, b| elliptical_time(&stations, (a, b), 4.0, 30.0) + 0.01 * random.normal();
+    let picks = picks(&pairs(&stations), 0.5, &mut noisy);
+    for method in METHODS {
+        let (map, _) = map(&stations, &picks, json!({ "anisotropy": method, "grid": 75, "smoothing": 2000 }));
+        let found = median(&mut attribute(&map, Attribute::Anisotropy));
+        println!("{method}, heavily smoothed: {found:.2}%");
+        assert!((found - 4.0).abs() < 0.15);
+    }
+}

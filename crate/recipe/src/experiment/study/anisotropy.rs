@@ -29,8 +29,9 @@ pub fn run(trial: &Trial, monitor: &dyn Monitor) -> Result<Finding> {
     let (picks, start) = trial.picks(&[settings.method], monitor, &draft)?;
     let watch = |stacks: &[Stack]| trial.show(&|| draft(&[stacks[0].running_map()]));
     let stacking = Share::new(monitor, start, 0.7);
-    let isotropic = trial.stack(picks.clone(), &with(Anisotropy::None), &[settings.method], &stacking, &watch)?;
-    let isotropic = &isotropic.stacked[0];
+    let input = trial.setup.map_input(vec![picks.clone()], with(Anisotropy::TwoPsi));
+    let tomography = input.prepare(0, &Share::new(&stacking, 0.0, 0.4))?;
+    let isotropic = &tomography.stack(&[settings.method], &Share::new(&stacking, 0.4, 1.0), &watch)?[0];
     let fit = |anisotropy: Anisotropy, from: f64, to: f64| -> Result<(VelocityMap, MapReport)> {
         let input = trial.setup.map_input(Vec::new(), with(anisotropy));
         isotropic.with_anisotropy(&input.problem(&picks), &Share::new(monitor, from, to))
