@@ -83,7 +83,9 @@ def invented() -> dict[str, list[float]]:
     random, stations, ground = np.random.default_rng(1), [], {}
     for name, ((lon, lat), axes) in SITES.items():
         # A flat window at each end, which is left out, keeps the others clear of the samples that resampling loses.
-        counts = np.pad(random.integers(-5000, 5000, (3, 3560 * RATE), np.int32), ((0, 0), (1820 * RATE,) * 2))
+        # Zeros would be read as a gap.
+        noise = random.integers(-5000, 5000, (3, 3560 * RATE), np.int32)
+        counts = np.pad(noise, ((0, 0), (1820 * RATE,) * 2), constant_values=1)
         codes = ["BHZ", "BHN", "BHE"] if name == "C" else ["BHZ", "BH1", "BH2"]
         stats = {"network": "XX", "station": name, "sampling_rate": RATE, "starttime": START}
         write(name, [obspy.Trace(row, stats | {"channel": code}) for row, code in zip(counts, codes)])

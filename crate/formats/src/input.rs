@@ -15,6 +15,11 @@ pub trait Input {
     /// Bytes.
     fn size(&self) -> u64;
     fn open(&self) -> io::Result<Box<dyn ReadSeek + '_>>;
+
+    /// The most bytes worth reading at once. In the browser each read is slow, however small.
+    fn largest_read(&self) -> u64 {
+        1 << 22
+    }
 }
 
 macro_rules! input_behind {
@@ -30,6 +35,10 @@ macro_rules! input_behind {
 
             fn open(&self) -> io::Result<Box<dyn ReadSeek + '_>> {
                 (**self).open()
+            }
+
+            fn largest_read(&self) -> u64 {
+                (**self).largest_read()
             }
         }
     )*};

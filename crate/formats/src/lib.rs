@@ -33,7 +33,7 @@ pub use settings::{CoordinateUnits, DecimalMark, ImportSettings, VelocityKind, V
 pub use small_files::{for_each_file, read_curves, read_maps, read_model};
 pub use write::{
     ExtraColumn, Levels, SegyWriter, VolumeLayer, ZipWriter, write_branch_picks_csv, write_change_csv,
-    write_curves_csv, write_geotiff, write_map_csv, write_netcdf, write_picks_csv, write_sac, write_sac_record,
-    write_stations_csv, write_volume_netcdf,
+    write_curves_csv, write_geotiff, write_map_csv, write_marked_sac, write_netcdf, write_picks_csv, write_sac,
+    write_sac_record, write_stations_csv, write_volume_netcdf,
 };
 pub use write::{write_model_csv, write_model96, write_surf96};

@@ -87,4 +87,9 @@ impl Input for FileInput {
     fn open(&self) -> io::Result<Box<dyn ReadSeek + '_>> {
         Ok(Box::new(fs::File::open(&self.path)?))
     }
+
+    /// A read costs little here, so a buffer that stays in the cache is quickest.
+    fn largest_read(&self) -> u64 {
+        1 << 17
+    }
 }

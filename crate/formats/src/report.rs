@@ -8,6 +8,11 @@ use serde::Serialize;
 const MAX_SKIPPED: usize = 2_000;
 const MAX_SENTENCES: usize = 100;
 
+pub(crate) const LOST_AMPLITUDES: &str =
+    "The noise was whitened or normalised, so no amplitudes are measured, and Helmholtz tomography is not possible.";
+/// Follows an example of the pairs.
+pub(crate) const REPEATS: &str = "have several correlations. They are not stacked: the first that is found is used.";
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
 pub struct ImportReport {
     pub stations: usize,
@@ -73,6 +78,16 @@ impl Question {
 }
 
 impl ImportReport {
+    /// Whether any file says that its amplitude means nothing.
+    pub fn has_lost_amplitudes(&self) -> bool {
+        self.assumptions.iter().any(|assumption| assumption.text == LOST_AMPLITUDES)
+    }
+
+    /// What it says of pairs that have several correlations, if any do.
+    pub fn repeats(&self) -> Option<&str> {
+        self.assumptions.iter().map(|assumption| &assumption.text[..]).find(|text| text.ends_with(REPEATS))
+    }
+
     /// Fails, saying why, if a question is open or `is_met` is false. `what` is the plural of what is needed.
     pub fn require(&self, is_met: bool, what: &str) -> Result<()> {
         if let Some(question) = self.questions.first() {

@@ -36,5 +36,9 @@ pub const LEVEN: usize = 35;
 pub const KSTNM: Range<usize> = 0..8;
 pub const KEVNM: Range<usize> = 8..24;
 pub const KHOLE: Range<usize> = 24..32;
+pub const KUSER0: Range<usize> = 136..144;
 pub const KCMPNM: Range<usize> = 160..168;
 pub const KNETWK: Range<usize> = 168..176;
+
+/// Our `KUSER0` for a correlation of whitened or normalised noise.
+pub const NO_AMPLITUDE: &str = "NO-AMP";

@@ -79,6 +79,8 @@ fn generated_records_give_their_beam_and_substacks_that_stay_apart() {
         phasefront(&folder, "correlate raw --max-lag 10 --components diagonal --substacks 2 --whiten --out stack/")
             .unwrap();
     assert!(said.contains("warning: --whiten destroys the amplitudes"), "{said}");
+    let refusal = phasefront(&folder, "map stack --periods 1 --method helmholtz --out map.csv").unwrap_err();
+    assert!(refusal.contains("correlate without whitening"), "{refusal}");
     for name in ["stack", "stack-substacks/substack-01", "stack-substacks/substack-02"] {
         assert_eq!(fs::read_dir(folder.path().join(name)).unwrap().count(), 1 + 3 * 120);
     }

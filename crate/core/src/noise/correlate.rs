@@ -268,7 +268,12 @@ impl Fetch<'_> {
                 let outcome = self.conditioner.transform(window, sensor, &mut histories[sensor as usize], &mut scratch);
                 match outcome {
                     Ok(_) => tally.used += 1,
-                    Err(Rejection::Absent) => {}
+                    // Samples that are there but of no use are zeros, or too far apart for the band.
+                    Err(Rejection::Absent) => {
+                        let middle = start + processing.duration() / 2.0;
+                        tally.gaps +=
+                            usize::from(traces[sensor.slots()].iter().all(|trace| trace.has_samples_at(middle)));
+                    }
                     Err(Rejection::Gap) => tally.gaps += 1,
                     Err(Rejection::Flat) => tally.flat += 1,
                     Err(Rejection::Burst) => tally.bursts += 1,

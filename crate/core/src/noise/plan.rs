@@ -220,6 +220,10 @@ impl Plan {
         &self.layout.pairs
     }
 
+    pub fn keeps_amplitudes(&self) -> bool {
+        self.processing.whitening.is_none() && self.processing.normalisation == Normalisation::None
+    }
+
     pub fn components(&self) -> &[Component] {
         &self.layout.components
     }

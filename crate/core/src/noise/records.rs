@@ -159,6 +159,10 @@ impl Trace {
         }
     }
 
+    pub(super) fn has_samples_at(&self, time: f64) -> bool {
+        self.pieces.iter().any(|piece| (piece.start..piece.end()).contains(&time))
+    }
+
     /// Runs of pieces that follow each other to half a sample.
     pub(super) fn chains(&self) -> impl Iterator<Item = &[Piece]> {
         self.pieces.chunk_by(|last, next| {

@@ -2,6 +2,7 @@
 
 use super::records::Trace;
 use multiversion::multiversion;
+use std::borrow::Cow;
 use std::f64::consts::PI;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -13,6 +14,8 @@ const LENGTH_BY_TRANSITION: f64 = 5.72;
 /// The kernel is tabulated at this many offsets per sample of the slower grid.
 const OFFSETS: f64 = 2048.0;
 const LANES: usize = 8;
+/// This many zeros in a row are no ground motion, but a gap that was filled.
+const FILLED_GAP: usize = 64;
 
 /// Aligned, because a load that straddles two cache lines costs double.
 #[repr(align(64))]
@@ -94,6 +97,21 @@ fn products(samples: &[f32], weights: &[Weights]) -> [f32; LANES] {
     std::array::from_fn(|lane| sums[lane] + sums[lane + LANES])
 }
 
+/// `samples`, with NaN in the gaps that were filled with zeros.
+fn reopened(samples: &[f32]) -> Cow<'_, [f32]> {
+    let (mut marked, mut probe) = (Cow::Borrowed(samples), 0);
+    let is_zero = |sample: &&f32| **sample == 0.0;
+    while probe < samples.len() {
+        let end = probe + samples[probe..].iter().take_while(is_zero).count();
+        let start = probe - samples[..probe].iter().rev().take_while(is_zero).count();
+        if end - start >= FILLED_GAP {
+            marked.to_mut()[start..end].fill(f32::NAN);
+        }
+        probe = end + FILLED_GAP;
+    }
+    marked
+}
+
 pub(super) struct Resampler {
     /// Of the output (s).
     interval: f64,
@@ -138,7 +156,7 @@ impl Resampler {
         let index = |time: f64| (((time - start) / self.interval).ceil() as usize).min(count);
         for chain in trace.chains().filter(|chain| self.accepts(chain[0].interval)) {
             let first = chain[0].samples.start;
-            let samples = &trace.samples[first..chain[chain.len() - 1].samples.end];
+            let samples = &reopened(&trace.samples[first..chain[chain.len() - 1].samples.end]);
             // No kernel is made for a stretch that is shorter than any would be.
             if samples.len() as f64 * chain[0].interval < LENGTH_BY_TRANSITION * self.interval {
                 continue;

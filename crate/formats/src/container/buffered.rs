@@ -1,18 +1,17 @@
 //! Few, large reads of an input, because each one is slow in the browser.
 
 use super::source::{ReadAt, copy_from};
-use crate::input::ReadSeek;
+use crate::input::{Input, ReadSeek};
 use std::cell::RefCell;
 use std::io::{self, SeekFrom};
 
 /// Reads start small after a jump, as when fetching one station's traces, and grow while they run on.
 const SMALLEST_READ: u64 = 1 << 16;
-/// Outside the browser a read costs little, and a buffer that stays in the cache is quickest.
-const LARGEST_READ: u64 = if cfg!(target_family = "wasm") { 1 << 22 } else { 1 << 17 };
 
 pub struct Buffered<'a> {
     state: RefCell<State<'a>>,
     size: u64,
+    largest_read: u64,
     /// Told the size of each read; it fails to cancel.
     watch: &'a dyn Fn(u64) -> io::Result<()>,
 }
@@ -24,8 +23,9 @@ struct State<'a> {
 }
 
 impl<'a> Buffered<'a> {
-    pub fn new(reader: Box<dyn ReadSeek + 'a>, size: u64, watch: &'a dyn Fn(u64) -> io::Result<()>) -> Self {
-        Self { state: RefCell::new(State { reader, start: 0, held: Vec::new() }), size, watch }
+    pub fn open(input: &'a dyn Input, watch: &'a dyn Fn(u64) -> io::Result<()>) -> io::Result<Self> {
+        let state = RefCell::new(State { reader: input.open()?, start: 0, held: Vec::new() });
+        Ok(Self { state, size: input.size(), largest_read: input.largest_read().max(SMALLEST_READ), watch })
     }
 }
 
@@ -39,7 +39,7 @@ impl ReadAt for Buffered<'_> {
         if !(*start..end).contains(&offset) {
             let runs_on = (end..end + SMALLEST_READ / 16).contains(&offset);
             let wanted = if runs_on { 2 * held.len() as u64 } else { 0 };
-            let count = wanted.max(buffer.len() as u64).clamp(SMALLEST_READ, LARGEST_READ).min(self.size - offset);
+            let count = wanted.max(buffer.len() as u64).clamp(SMALLEST_READ, self.largest_read).min(self.size - offset);
             (self.watch)(count)?;
             // After a failure nothing is held.
             let mut fresh = std::mem::take(held);

@@ -49,7 +49,7 @@ pub fn whole(source: Source, what: &str) -> Outcome<Vec<u8>> {
 
 /// Visits `input` itself, or what it holds if it is an archive.
 pub fn for_each_member(input: &dyn Input, visit: Visitor) -> Outcome<bool> {
-    let bytes = Buffered::new(input.open()?, input.size(), &|_| Ok(()));
+    let bytes = Buffered::open(input, &|_| Ok(()))?;
     let allowance = Allowance::for_input(input.size());
     descend(input.name(), Source::new(&bytes, Some(input.size())), 0, &allowance, visit)
 }

@@ -6,7 +6,7 @@ use super::locate::{Station, locate};
 use super::picks;
 use super::scan::Findings;
 use crate::read::{Component, Position};
-use crate::report::{ImportReport, Question, some_of, tally};
+use crate::report::{ImportReport, Question, REPEATS, some_of, tally};
 use crate::settings::ImportSettings;
 use phasefront_core::Result;
 use phasefront_core::statistics::median;
@@ -221,10 +221,6 @@ pub fn drop_repeats(entries: &mut Vec<Entry>, stations: &Stations, report: &mut 
     let mut flags = is_repeat.iter();
     entries.retain(|_| flags.next() == Some(&false));
     tally(&mut report.left_out, "correlations that repeat a pair", is_repeat.len() - entries.len());
-    let text = format!(
-        "Some pairs, such as {} to {}, have several correlations. They are not stacked: the first that is found is used.",
-        stations.name(source),
-        stations.name(receiver)
-    );
+    let text = format!("Some pairs, such as {} to {}, {REPEATS}", stations.name(source), stations.name(receiver));
     report.assume(&text, None);
 }

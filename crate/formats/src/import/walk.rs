@@ -96,7 +96,7 @@ pub fn walk<'a>(
         };
         let allowance = Allowance::for_input(size);
         walker.file(Place { file: 0, path: input.name(), depth: 0, allowance: &allowance }, |walker, place| {
-            walker.visit(place, Source::new(&Buffered::new(input.open()?, size, &watch), Some(size)))
+            walker.visit(place, Source::new(&Buffered::open(*input, &watch)?, Some(size)))
         })?;
         done += size as f64;
     }

@@ -7,6 +7,7 @@ use super::{MSNOISE_LAG, NO_PAIR, SINGLE_STATION, msnoise_name, seconds_since_19
 use crate::bytes::{Order, any_text};
 use crate::container::Source;
 use crate::records::{Heading, Label};
+use crate::report::LOST_AMPLITUDES;
 use crate::sac_header::*;
 use crate::text::{Line, Lines};
 
@@ -261,6 +262,9 @@ impl Sac {
         let first_lag = if is_msnoise { reading.centre_lag(interval, self.samples.len(), MSNOISE_LAG) } else { begin };
         let (both, single) = self.component();
         let component = both.or(name.component).or(single);
+        if self.text(KUSER0).as_deref() == Some(NO_AMPLITUDE) {
+            reading.assume(LOST_AMPLITUDES, None);
+        }
         let waveform = reading.waveform(interval, first_lag, self.samples)?;
         Ok(Document { format, content: Content::Traces(vec![Trace { source, receiver, component, waveform }]) })
     }

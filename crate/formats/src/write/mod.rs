@@ -16,7 +16,7 @@ pub use csv::{
 pub use geotiff::write_geotiff;
 pub use layers::{write_model_csv, write_model96, write_surf96};
 pub use netcdf::{Levels, VolumeLayer, write_netcdf, write_volume_netcdf};
-pub use sac::{write_sac, write_sac_record};
+pub use sac::{write_marked_sac, write_sac, write_sac_record};
 pub use segy::SegyWriter;
 pub use zip::ZipWriter;
 

@@ -9,6 +9,17 @@ use std::ops::Range;
 /// SAC has no place for Cartesian coordinates or for names over 8 bytes: call the file `SOURCE_RECEIVER.ZZ.sac`, and
 /// put a station table beside it.
 pub fn write_sac(out: impl Write, stations: &Stations, correlation: &Correlation, component: &str) -> io::Result<()> {
+    write_marked_sac(out, stations, correlation, component, true)
+}
+
+/// As [`write_sac`], but the header says so if the processing has not kept the amplitude.
+pub fn write_marked_sac(
+    out: impl Write,
+    stations: &Stations,
+    correlation: &Correlation,
+    component: &str,
+    has_amplitude: bool,
+) -> io::Result<()> {
     let Correlation { source, receiver, ref waveform } = *correlation;
     let mut floats = [UNSET as f32; FLOATS];
     [floats[DELTA], floats[B], floats[E]] =
@@ -19,7 +30,8 @@ pub fn write_sac(out: impl Write, stations: &Stations, correlation: &Correlation
             (floats[lon], floats[lat]) = (place.lon as f32, place.lat as f32);
         }
     }
-    let names = [(KEVNM, stations.name(source)), (KSTNM, stations.name(receiver)), (KCMPNM, component)];
+    let mut names = vec![(KEVNM, stations.name(source)), (KSTNM, stations.name(receiver)), (KCMPNM, component)];
+    names.extend((!has_amplitude).then_some((KUSER0, NO_AMPLITUDE)));
     write(out, floats, 0.0, &names, &waveform.samples)
 }
 

@@ -124,7 +124,10 @@ impl Picked {
             None => stream(inputs, catalog, &reading, |batch| measurer.add(&batch))?,
             Some(isolation) => isolation.stream(recorded, &reading, &mut |batch| measurer.add(&batch))?,
         }
-        let measured = measurer.finish(key.keep_faulty, &Share::new(monitor, 0.8, 1.0))?;
+        let mut measured = measurer.finish(key.keep_faulty, &Share::new(monitor, 0.8, 1.0))?;
+        if catalog.report.has_lost_amplitudes() {
+            measured.periods.iter_mut().flat_map(|period| &mut period.picks).for_each(|pick| pick.amplitude = f32::NAN);
+        }
         let mut warnings = [plan.warnings.clone(), measured.warnings].concat();
         let excluded = key.exclusions.among(&stations)?;
         let has_spread = mode.is_some() && measured.faults.iter().any(|found| !excluded.has_station(found.station));

@@ -5,7 +5,7 @@ use crate::settings::check;
 use phasefront_core::Result;
 use phasefront_core::noise::{Correlations, EXAMPLE_MODES, ExampleSettings, Generator, Mode, Records, Sensor, Span};
 use phasefront_core::survey::{Branch, Correlation, CurvePoint, Stations};
-use phasefront_formats::{utc, write_curves_csv, write_sac, write_sac_record, write_stations_csv};
+use phasefront_formats::{utc, write_curves_csv, write_marked_sac, write_sac_record, write_stations_csv};
 use std::io;
 use std::rc::Rc;
 
@@ -27,7 +27,15 @@ pub fn correlation_files<'a>(
             let waveform = correlations.waveform(number, index, substack)?;
             let correlation = Correlation { source: pair.source, receiver: pair.receiver, waveform };
             let name = format!("{}_{}.{component}.sac", stations.name(pair.source), stations.name(pair.receiver));
-            Some(Output::new(name, move |out| write_sac(out, stations, &correlation, &component.to_string())))
+            Some(Output::new(name, move |out| {
+                write_marked_sac(
+                    out,
+                    stations,
+                    &correlation,
+                    &component.to_string(),
+                    correlations.plan.keeps_amplitudes(),
+                )
+            }))
         })
     });
     [Output::new("stations.csv", |out| write_stations_csv(out, stations))].into_iter().chain(files)

@@ -152,10 +152,9 @@ fn even_out(sets: &mut [Substacks; 2]) -> Vec<String> {
 
 /// What the scan of a set left out.
 fn doubts(set: &Substacks) -> Vec<String> {
-    let report = &set.whole.report;
     let whole = set.passed_over.iter().map(|folder| format!("{folder} is taken as the whole stack, and is left out."));
-    let repeats = report.assumptions.iter().map(|one| one.text.clone()).filter(|text| text.contains("not stacked"));
-    whole.chain(repeats.take(1).map(|text| format!("{text} Put each sub-stack in a folder of its own."))).collect()
+    let repeats = set.whole.report.repeats().map(|text| format!("{text} Put each sub-stack in a folder of its own."));
+    whole.chain(repeats).collect()
 }
 
 fn map_files(inputs: &[Box<dyn Input>], scanned: &Substacks, set: &str) -> Result<Vec<MapFile>> {

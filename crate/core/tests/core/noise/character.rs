@@ -102,7 +102,7 @@ fn removing_the_geophone_restores_amplitude_and_phase_beside_a_hydrophone() {
     });
     for component in 0..4 {
         let [a, b] = [&found, &expected].map(|result| result.0.waveform(0, component, None).unwrap().samples);
-        assert!(super::misfit(&a, &b) < 0.03, "{}", crate::misfit(&a, &b));
+        assert!(super::misfit(&a, &b) < 0.03, "{}", super::misfit(&a, &b));
     }
     let index = found.1.frequencies.iter().position(|&frequency| frequency > 1.0).unwrap();
     let [a, b] = [&found, &expected].map(|result| result.1.density(0, Sensor::Vertical, None, index));

@@ -106,6 +106,19 @@ fn bursts_and_dead_spells_are_left_out_and_counted() {
 }
 
 #[test]
+fn a_gap_that_was_filled_with_zeros_is_still_a_gap() {
+    let tones = Tones::new(5);
+    let [first, whole] = [0.0, 1.0].map(|delay| tones.run(0.0, 600.0, 0.1, delay));
+    let mut filled = whole.clone();
+    [1300..1700, 2950..4050].into_iter().for_each(|gap| filled.samples[gap].fill(0.0));
+    let [whole, filled] = [whole, filled].map(|run| stack(&two(vec![first.clone()], vec![run]), &settings()).unwrap());
+    assert_eq!(filled.tallies[1].gaps + filled.tallies[1].used, whole.tallies[1].used);
+    assert!(filled.tallies[1].gaps >= 2);
+    // As data, the zeros would lower it by a tenth.
+    assert!((peak(&only(&filled)).1 / peak(&only(&whole)).1 - 1.0).abs() < 0.05);
+}
+
+#[test]
 fn a_burst_that_fills_a_window_is_told_from_the_windows_before() {
     let tones = Tones::new(5);
     let [first, mut second] = [0.0, 1.0].map(|delay| tones.run(0.0, 400.0, 0.1, delay));
