@@ -69,5 +69,11 @@ pub fn describe_range(values: &[f32], unit: &str) -> String {
     let is_whole = values.iter().all(|value| value.is_nan() || value.fract() == 0.0);
     let decimals = (2.0 - low.abs().max(high.abs()).log10().floor()).clamp(0.0, 4.0) as usize;
     let decimals = if is_whole { 0 } else { decimals };
+    // Adding zero turns a rounded -0 into 0.
+    let scale = 10f64.powi(decimals as i32);
+    let [low, high] = [low, high].map(|value| (value * scale).round() / scale + 0.0);
+    if low == high {
+        return format!("Most cells are at {low:.decimals$} {unit}.");
+    }
     format!("Most cells lie between {low:.decimals$} and {high:.decimals$} {unit}.")
 }

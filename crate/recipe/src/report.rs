@@ -72,7 +72,7 @@ pub fn report(recipe: Recipe, views: &[View]) -> Output<'_> {
              <meta name=\"viewport\" content=\"width=device-width\">\n\
              <meta http-equiv=\"Content-Security-Policy\" \
              content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n\
-             <title>{title} · Phasefront</title>\n<style>{}</style>\n<h1>{title}</h1>\n\
+             <title>{title} · Phasefront</title>\n<style>{}</style>\n<main>\n<h1>{title}</h1>\n\
              <p>Made with Phasefront {}. {repetition}</p>",
             include_str!("report.css"),
             env!("CARGO_PKG_VERSION")
@@ -86,7 +86,7 @@ pub fn report(recipe: Recipe, views: &[View]) -> Output<'_> {
         writeln!(
             out,
             "<h2>Recipe</h2>\n<details><summary>Save this as recipe.json. Add it to the page, or use \
-             <code>phasefront run recipe.json --out results</code>.</summary>\n<pre>{}</pre></details>\n</html>",
+             <code>phasefront run recipe.json --out results</code>.</summary>\n<pre>{}</pre></details>\n</main>\n</html>",
             Text(&serde_json::to_string(&recipe)?)
         )
     })

@@ -88,7 +88,7 @@ pub fn find(
         Error::invalid(
             "No wave that travels between the stations stands out of the noise at any period. Check the station \
              coordinates and their unit, where zero lag is, and that the correlations last well beyond the arrival. \
-             If you know the wave's group velocity, set slowest_arrival and fastest_arrival around it.",
+             If you know the wave's group velocity, set `slowest_arrival` and `fastest_arrival` around it.",
         )
     })?;
     Ok((0..branch.len()).map(|rung| with_window(branch, rung, settings)).collect())

@@ -4,7 +4,8 @@ use super::ladder::Ladder;
 use crate::survey::SignalKind;
 
 pub const OPPOSITE_SIDES: &str = "The traces are read as correlations, but their two sides have opposite signs, as \
-    those of a time derivative do. Check the kind of signal, and where zero lag is.";
+    those of a time derivative do. Check the kind of signal, and where zero lag is. Noise that comes from one \
+    side can do this too, on an array under a few wavelengths wide.";
 
 pub fn doubts(ladder: &Ladder, kind: SignalKind, has_guess: bool) -> Vec<String> {
     let mut warnings = Vec::new();
@@ -26,7 +27,7 @@ pub fn doubts(ladder: &Ladder, kind: SignalKind, has_guess: bool) -> Vec<String>
     if !has_guess && ladder.rungs.iter().all(|rung| rung.strong < 10) {
         warnings.push(
             "With so few pairs, the whole cycle rests on the phase velocity being a little above the group velocity. \
-             If the curve is not what you expect, set reference_velocity and reference_period."
+             If the curve is not what you expect, set `reference_velocity` and `reference_period`."
                 .into(),
         );
     }

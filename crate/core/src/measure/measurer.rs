@@ -166,7 +166,8 @@ impl<'a> Measurer<'a> {
         let warnings = quality.lag_offset.map(|offset| {
             format!(
                 "The correlations are symmetric about a lag of {} s, not zero, which weakens or turns over their \
-                 symmetric part. Correct the lag of their first sample.",
+                 symmetric part. Correct the lag of their first sample if it is wrong. If it is right, the noise comes \
+                 from one side, and the times are biased.",
                 significant(offset, 2)
             )
         });

@@ -1,5 +1,6 @@
 //! Where an array lies and how large it is, so that models need no scale of their own.
 
+use crate::statistics::two_figures;
 use crate::survey::Point;
 
 /// The checkerboard of Mordret et al. (2013) (m). Automatic sizes are this, halved or doubled as often as needed.
@@ -39,8 +40,6 @@ impl Footprint {
         let width = 12f64.sqrt() * self.short;
         let spacing = (12.0 * self.long * self.short / self.stations).sqrt();
         let wanted = (width / 5.0).max(4.0 * spacing);
-        let size = PAPER_SIZE * libm::exp2(libm::log2(wanted / PAPER_SIZE).round());
-        // Two significant figures, for a number that people will retype.
-        format!("{size:.1e}").parse().unwrap_or(size)
+        two_figures(PAPER_SIZE * libm::exp2(libm::log2(wanted / PAPER_SIZE).round()))
     }
 }

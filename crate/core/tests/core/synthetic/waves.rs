@@ -79,7 +79,8 @@ fn a_strong_lens_matches_its_series_of_partial_waves() {
     let stations = array(Layout::Random);
     let settings = ModelSettings { model: ModelKind::Lens, contrast: 30.0, size: Some(400.0), ..Default::default() };
     let model = Model::new(&settings, &stations, &mut Choices::default()).unwrap();
-    let centre = footprint::Footprint::of(stations.positions()).centre;
+    let centre =
+        stations.positions().iter().fold(Point::default(), |sum, &at| sum + at) * (1.0 / stations.len() as f64);
     let (wavenumber, edge) = (TAU / 400.0, 850.0);
     let profile = |radius: f64| TAU / model.velocity(centre + Point::new(radius, 0.0));
     let strengths: Vec<Complex64> = (0..18).map(|order| partial_wave(order, profile, edge)).collect();
