@@ -2,12 +2,13 @@
 
 import { signal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
+import { coalesced } from "../figure/coalesced";
 import { FigureGrid } from "../figure/FigureGrid";
 import { LINE_HELP, lineDrawing } from "../figure/line";
 import { linkNamed } from "../figure/link";
 import type { View } from "../generated/api";
 
-export interface Cut {
+interface Cut {
   period: number;
   section: number[];
 }
@@ -19,16 +20,10 @@ export function createCube(ask: (cut: Cut) => Promise<View | undefined>, save: (
     linkNamed("sections").view.value = null;
     section.value = line;
   });
-  let [wanted, isAsking]: [Cut | undefined, boolean] = [undefined, false];
-
-  /** A drag asks faster than the engine answers, so only the latest cut waits. */
-  async function cut(latest: Cut): Promise<void> {
-    wanted = latest;
-    if (isAsking) return;
-    isAsking = true;
-    for (let asked; asked !== wanted;) shown.value = (await ask((asked = wanted))) ?? shown.value;
-    isAsking = false;
-  }
+  let wanted: Cut | undefined;
+  const cut = coalesced(async () => {
+    if (wanted) shown.value = (await ask(wanted)) ?? shown.value;
+  });
 
   return {
     /** Whether it takes the place of the figures of `view`. */
@@ -47,7 +42,10 @@ export function createCube(ask: (cut: Cut) => Promise<View | undefined>, save: (
 
     Figures({ view }: { view: View }) {
       const line = section.value;
-      useEffect(() => void cut({ period: view.period, section: line }), [view, line]);
+      useEffect(() => {
+        wanted = { period: view.period, section: line };
+        void cut();
+      }, [view, line]);
       return (
         <>
           <div class="toolbar">

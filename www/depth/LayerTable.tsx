@@ -1,6 +1,6 @@
-import type { Layer, LayeredModel } from "../generated/api";
+import type { Layer } from "../generated/api";
 import { formatNumber } from "../ui/format";
-import { change, explored, model } from "./explorer";
+import { change, currentModel } from "./explorer";
 
 const COLUMNS: [keyof Layer, string, string][] = [
   ["thickness", "Thickness", "m"],
@@ -11,11 +11,6 @@ const COLUMNS: [keyof Layer, string, string][] = [
 ];
 
 const USUAL_THICKNESS_M = 100;
-
-/** What was typed stays in the table even if the engine refuses it, so that it can be corrected. */
-export function currentModel(): LayeredModel | undefined {
-  return typeof model.value === "object" ? model.value.own : (explored.value?.model ?? undefined);
-}
 
 export function LayerTable() {
   const current = currentModel();

@@ -2,9 +2,9 @@ import { FigureGrid } from "../figure/FigureGrid";
 import type { Actions } from "../figure/gestures";
 import { LINE_HELP, lineDrawing } from "../figure/line";
 import type { DepthField, DepthView, Panel, TextTable } from "../generated/api";
-import { inWords } from "../setting/words";
 import { formatNumber } from "../ui/format";
 import { Notice } from "../ui/Notice";
+import { Warnings } from "../ui/Warnings";
 import { dragging, explore, explored, observed, openModel, showsSeismograms } from "./explorer";
 import { EXAMPLES, hasFilesFor, start } from "./intake";
 import { changeLook, files, inversions, isOwnData, type Kind } from "./state";
@@ -196,9 +196,7 @@ export function InversionResults({ kind }: { kind: Kind }) {
       {isStale && !running.value && (
         <Notice kind="warning">This result is from earlier settings or files. Press Run.</Notice>
       )}
-      {last.shown.view.warnings.map((warning) => (
-        <Notice kind="warning">{inWords(warning)}</Notice>
-      ))}
+      <Warnings texts={last.shown.view.warnings} />
       {kind === "volume" ? <Volume {...last.shown} /> : <Profile {...last.shown} />}
     </>
   );

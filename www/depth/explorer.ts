@@ -2,10 +2,11 @@
 
 import { signal } from "@preact/signals";
 import { engine } from "../engine/engine";
+import { coalesced } from "../figure/coalesced";
 import type { Actions } from "../figure/gestures";
 import { resetZoom } from "../figure/link";
-import type { DepthSource, DepthView, Drag, ForwardSettings, StartingModel } from "../generated/api";
-import { coalesced, request, tab } from "./state";
+import type { DepthSource, DepthView, Drag, ForwardSettings, LayeredModel, StartingModel } from "../generated/api";
+import { request, tab } from "./state";
 
 export const model = signal<StartingModel>("valhall");
 export const forward = signal<ForwardSettings>({ modes: [0, 1] });
@@ -13,6 +14,11 @@ export const showsSeismograms = signal(false);
 /** The curves drawn beside the model's. */
 export const observed = signal<DepthSource | undefined>("valhall");
 export const explored = signal<DepthView | undefined>(undefined);
+
+/** What was typed stays in the table even if the engine refuses it, so that it can be corrected. */
+export function currentModel(): LayeredModel | undefined {
+  return typeof model.value === "object" ? model.value.own : (explored.value?.model ?? undefined);
+}
 
 /** The engine applies it to the model as it was when the press began. */
 let drag: (Drag & { isOver: boolean }) | undefined;

@@ -5,6 +5,7 @@ import type { NamedFile } from "../engine/protocol";
 import { showWorkspace } from "../frame/navigation";
 import { redirected } from "../frame/routing";
 import type { Holding, Sounding } from "../generated/api";
+import { formatNames } from "../ui/format";
 import { openModel } from "./explorer";
 import { adopt, fileNotes, files, holdings, inversions, isOwnData, request, run, tab, type Kind } from "./state";
 
@@ -88,7 +89,7 @@ export function removeFile(name: string): void {
 
 export function openRecipe({ files: needed = [], ...rest }: Sounding): void {
   const sounding: Sounding = { source: "curves", ...rest };
-  const names = needed.map(({ name }) => name).join(", ");
+  const names = formatNames(needed.map(({ name }) => name));
   fileNotes.value = isOwnData(sounding)
     ? [`The recipe's settings are in place. With its files added, press Run: ${names}.`]
     : [];

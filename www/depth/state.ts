@@ -3,6 +3,7 @@
 import { batch, signal } from "@preact/signals";
 import { engine } from "../engine/engine";
 import type { NamedFile } from "../engine/protocol";
+import { coalesced } from "../figure/coalesced";
 import { linkNamed, resetZoom } from "../figure/link";
 import type { DepthLook, DepthRequest, DepthView, Holding, Request, Sounding } from "../generated/api";
 import { download } from "../ui/download";
@@ -96,24 +97,6 @@ export function adopt(sounding: Sounding): Kind {
   // On a phone, whatever asked for it lies below the figures.
   scrollTo(0, 0);
   return kind;
-}
-
-/** Makes `work` run once at a time, and once more afterwards if it was asked for meanwhile: for following a drag. */
-export function coalesced(work: () => Promise<void>): () => Promise<void> {
-  let [asked, done, isBusy] = [0, 0, false];
-  return async () => {
-    asked += 1;
-    if (isBusy) return;
-    isBusy = true;
-    try {
-      while (done < asked) {
-        done = asked;
-        await work();
-      }
-    } finally {
-      isBusy = false;
-    }
-  };
 }
 
 const redrawing = (kind: Kind) =>

@@ -1,21 +1,20 @@
 import type { Workspace } from "../frame/routing";
-import { focusInvalidSetting } from "../setting/SettingField";
+import { RunButton } from "../setting/RunButton";
 import { Bench } from "../ui/Bench";
 import { Icon } from "../ui/Icon";
-import { Notice } from "../ui/Notice";
-import { Stats } from "../ui/Stats";
+import { Steps, type Step } from "../ui/Steps";
+import { Warnings } from "../ui/Warnings";
 import { Controls } from "./Controls";
-import { explored, forward } from "./explorer";
+import { currentModel, explored, forward } from "./explorer";
 import { openInDepth, openRecipe } from "./intake";
-import { currentModel } from "./LayerTable";
 import { InversionResults, ModelResults } from "./Results";
 import { fileNotes, inversions, run, save, tab, type Kind } from "./state";
 
-const TABS = [
-  ["model", "Model"],
-  ["profile", "1-D inversion"],
-  ["volume", "3-D inversion"],
-] as const;
+const STEPS: Step<typeof tab.value>[] = [
+  { name: "model", title: "Model" },
+  { name: "profile", title: "1-D inversion" },
+  { name: "volume", title: "3-D inversion" },
+];
 
 function ModelActions() {
   const model = currentModel();
@@ -37,14 +36,11 @@ function InversionActions({ kind }: { kind: Kind }) {
   const fetch = (name?: string) => void save({ action: "download", volume: kind === "volume", look: look.value, name });
   const start = () => {
     fileNotes.value = [];
-    if (!focusInvalidSetting()) void run(kind);
+    void run(kind);
   };
   return (
     <>
-      <button class="button primary" disabled={!sounding.value} onClick={start}>
-        <Icon name="run" />
-        Run
-      </button>
+      <RunButton disabled={!sounding.value} onRun={start} />
       <button class="button" disabled={isUnready} onClick={() => fetch(kind === "volume" ? "volume.nc" : "model.csv")}>
         <Icon name="download" />
         {kind === "volume" ? "Download NetCDF" : "Download model (CSV)"}
@@ -63,22 +59,11 @@ function InversionActions({ kind }: { kind: Kind }) {
 
 function View() {
   const shown = tab.value;
-  const stats = (shown === "model" ? explored.value : inversions[shown].result.value?.shown)?.view.stats ?? [];
+  const stats = (shown === "model" ? explored.value : inversions[shown].result.value?.shown)?.view.stats;
   return (
     <Bench controls={<Controls />} actions={shown === "model" ? <ModelActions /> : <InversionActions kind={shown} />}>
-      <div class="headline steps">
-        <div class="tabs" role="tablist" aria-label="Steps">
-          {TABS.map(([name, title]) => (
-            <button role="tab" aria-selected={shown === name} onClick={() => (tab.value = name)}>
-              {title}
-            </button>
-          ))}
-        </div>
-        {stats.length > 0 && <Stats stats={stats} />}
-      </div>
-      {fileNotes.value.map((note) => (
-        <Notice kind="warning">{note}</Notice>
-      ))}
+      <Steps steps={STEPS} shown={shown} stats={stats} onPick={(name) => (tab.value = name)} />
+      <Warnings texts={fileNotes.value} />
       {shown === "model" ? <ModelResults /> : <InversionResults kind={shown} />}
     </Bench>
   );

@@ -2,10 +2,7 @@ import { useSignal } from "@preact/signals";
 import type { ExperimentRequest } from "../generated/api";
 import { ExportList } from "../ui/ExportList";
 import { isUnlinkable, shareableAddress } from "./address";
-import { definition, finished, result, running, save } from "./state";
-
-/** Whether the session holds the result that shows. */
-export const isSaveable = () => !running.value && result.value?.complete === true;
+import { definition, finished, isSaveable, running, save } from "./state";
 
 export function Exports() {
   const last = finished.value;

@@ -4,10 +4,10 @@ import { engine } from "../engine/engine";
 import { FigureGrid } from "../figure/FigureGrid";
 import type { Study } from "../generated/api";
 import { chooseOnClick, Smoothings } from "../method/Smoothings";
-import { inWords } from "../setting/words";
 import { Notice } from "../ui/Notice";
 import { PeriodPicker } from "../ui/PeriodPicker";
 import { Stats } from "../ui/Stats";
+import { Warnings } from "../ui/Warnings";
 import { guide, isUnlinkable } from "./address";
 import { change, definition, request, result, running, save, showPeriod, statOf } from "./state";
 import { ToolBar } from "./ToolBar";
@@ -74,7 +74,7 @@ const smooth = (ray_smoothing: number | null) => change({ map: { ...definition.v
 
 export function Results() {
   const [view, lesson] = [result.value?.view, guide.value];
-  const warnings = [caveat(), ...(view?.warnings ?? [])].filter((text) => text !== undefined);
+  const warnings = [caveat(), ...(view?.warnings ?? [])];
   const finishedPeriod = result.value?.complete && !running.value ? view?.period : undefined;
   const { study: { study = "recovery" } = {}, map } = result.value?.experiment ?? definition.value;
   const [question, usual] = HEADLINES[study];
@@ -107,9 +107,7 @@ export function Results() {
       {isUnlinkable.value && (
         <Notice kind="note">This experiment is too large for a link. Download its recipe to keep or share it.</Notice>
       )}
-      {warnings.map((warning) => (
-        <Notice kind="warning">{inWords(warning)}</Notice>
-      ))}
+      <Warnings texts={warnings} />
       {view && finishedPeriod !== undefined && cube.replaces(view) ? (
         <cube.Figures view={view} />
       ) : (

@@ -43,7 +43,7 @@ function open(experiment: Experiment): void {
   start(experiment);
 }
 
-export async function openAddress(): Promise<void> {
+async function openAddress(): Promise<void> {
   const [signal, parts] = [supersede(), new URLSearchParams(location.hash.slice(1))];
   const lesson = parts.get("lesson");
   guide.value = [...LESSONS, ...PAPER_TESTS].find(({ id }) => id === lesson);

@@ -25,6 +25,9 @@ export const running = signal(false);
 /** What the pointer does on a map. With none, a click is free for inspecting. */
 export const tool = signal<"paint" | "station" | "cable" | undefined>(undefined);
 
+/** Whether the session holds the result that shows. */
+export const isSaveable = () => !running.value && result.value?.complete === true;
+
 export const request = (action: ExperimentRequest): Request => ({ type: "experiment", ...action });
 
 engine.onRestart((next) => {

@@ -2,6 +2,7 @@
 
 import { signal } from "@preact/signals";
 import { engine } from "../engine/engine";
+import { coalesced } from "../figure/coalesced";
 import type { Actions } from "../figure/gestures";
 import type { Position } from "../figure/painter";
 import type { Edit, Panel, Stroke } from "../generated/api";
@@ -23,22 +24,16 @@ export const strokes = () => definition.value.model?.strokes ?? [];
 export const setStrokes = (all: Stroke[]) => change({ model: { ...definition.value.model, strokes: all } });
 
 let stroke: Stroke | undefined;
-let isSketching = false;
 
 /** Redraws the input model with the stroke so far, as often as the engine can keep up. */
-async function sketch(): Promise<void> {
-  if (isSketching) return;
-  isSketching = true;
-  for (let drawn: Stroke | undefined; stroke && drawn !== stroke;) {
-    drawn = stroke;
-    const experiment = { ...definition.value, model: { ...definition.value.model, strokes: [...strokes(), drawn] } };
-    const input = (await engine.run(request({ action: "sketch", experiment }), "view"))?.panels[0];
-    if (!input || !result.value) break;
-    const panels = result.value.view.panels.map((panel) => (panel.id === input.id ? input : panel));
-    result.value = { ...result.value, view: { ...result.value.view, panels }, complete: false };
-  }
-  isSketching = false;
-}
+const sketch = coalesced(async () => {
+  if (!stroke) return;
+  const experiment = { ...definition.value, model: { ...definition.value.model, strokes: [...strokes(), stroke] } };
+  const input = (await engine.run(request({ action: "sketch", experiment }), "view"))?.panels[0];
+  if (!input || !result.value) return;
+  const panels = result.value.view.panels.map((panel) => (panel.id === input.id ? input : panel));
+  result.value = { ...result.value, view: { ...result.value.view, panels }, complete: false };
+});
 
 function paint(position: Position, phase: "start" | "move" | "end"): void {
   const width = brush.value.width ?? usualBrushWidth();

@@ -1,25 +1,19 @@
 import type { Workspace } from "../frame/routing";
-import { focusInvalidSetting } from "../setting/SettingField";
+import { RunButton } from "../setting/RunButton";
 import { Bench } from "../ui/Bench";
 import { Icon } from "../ui/Icon";
 import { adopt } from "./address";
 import { Controls } from "./Controls";
-import { CopyLink, isSaveable } from "./Exports";
+import { CopyLink } from "./Exports";
 import { mayBeRecipe, openRecipe } from "./intake";
 import { Results } from "./Results";
-import { run, save } from "./state";
+import { isSaveable, run, save } from "./state";
 
 function Actions() {
   const unfinished = !isSaveable();
-  const start = () => {
-    if (!focusInvalidSetting()) void run();
-  };
   return (
     <>
-      <button class="button primary" onClick={start}>
-        <Icon name="run" />
-        Run
-      </button>
+      <RunButton onRun={() => void run()} />
       <button class="button" disabled={unfinished} onClick={() => void save({ action: "downloadMap", format: "csv" })}>
         <Icon name="download" />
         Download map (CSV)

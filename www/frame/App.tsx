@@ -4,6 +4,7 @@ import { CloseupDialog } from "../closeup/CloseupDialog";
 import { engine } from "../engine/engine";
 import { keepForOffline, reloadUpdated, update } from "../offline/service";
 import { inWords } from "../setting/words";
+import { formatNames } from "../ui/format";
 import { Icon } from "../ui/Icon";
 import { Notice } from "../ui/Notice";
 import { FileIntake } from "./FileIntake";
@@ -45,12 +46,9 @@ function EngineNotices() {
   );
 }
 
-const listed = (paths: string[]) =>
-  paths.slice(0, 3).join(", ") + (paths.length > 3 ? ` and ${paths.length - 3} more` : "");
-
 function problemWith({ files, unreadable }: Arrival): string | undefined {
   if (unreadable.length === 0) return files.length === 0 ? "No files were found there." : undefined;
-  return `The browser could not open ${listed(unreadable)}. Check that you may read them.`;
+  return `The browser could not open ${formatNames(unreadable)}. Check that you may read them.`;
 }
 
 /** The first workspace is the landing view. */

@@ -1,6 +1,8 @@
 import { useEffect, useState } from "preact/hooks";
+import type { NamedFile } from "../engine/protocol";
+import { FileButton } from "../ui/FileButton";
 import { Icon } from "../ui/Icon";
-import { dropped, picked, type Arrival } from "./files";
+import { dropped, type Arrival } from "./files";
 
 /** The three ways in for files: two pickers, and a drop anywhere on the page. */
 export function FileIntake({ onArrival }: { onArrival: (arrival: Arrival) => void }) {
@@ -29,23 +31,17 @@ export function FileIntake({ onArrival }: { onArrival: (arrival: Arrival) => voi
     return () => controller.abort();
   }, [onArrival]);
 
-  const onChange = ({ currentTarget: input }: { currentTarget: HTMLInputElement }) => {
-    onArrival(picked(input.files));
-    // Otherwise picking the same files again would do nothing.
-    input.value = "";
-  };
+  const onPick = (files: NamedFile[]) => onArrival({ files, unreadable: [] });
   return (
     <>
-      <label class="button">
+      <FileButton onPick={onPick}>
         <Icon name="add" />
         Add files
-        <input class="unseen" type="file" multiple onChange={onChange} />
-      </label>
-      <label class="button folder">
+      </FileButton>
+      <FileButton look="folder" picksFolder onPick={onPick}>
         <Icon name="folder" />
         Add folder
-        <input class="unseen" type="file" {...{ webkitdirectory: true }} onChange={onChange} />
-      </label>
+      </FileButton>
       {dragging && (
         <div class="drop-zone">
           <strong>Drop files, folders or archives</strong>

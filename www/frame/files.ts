@@ -1,4 +1,4 @@
-/** Files from a picker or a drop, with their paths. */
+/** The paths of files, and the files of a drop. */
 
 import type { NamedFile } from "../engine/protocol";
 
@@ -8,12 +8,11 @@ export interface Arrival {
   unreadable: string[];
 }
 
-export function picked(list: FileList | null): Arrival {
-  return {
-    files: [...(list ?? [])].map((file) => ({ path: file.webkitRelativePath || file.name, file })),
-    unreadable: [],
-  };
-}
+/** A file's own name, without its folders. */
+export const leafOf = (path: string) => path.split("/").at(-1) ?? path;
+
+/** What the user added: the outermost folder, or a loose file itself. */
+export const rootOf = (path: string) => path.split("/")[0] ?? path;
 
 async function gather(entry: FileSystemEntry, arrival: Arrival): Promise<void> {
   const path = entry.fullPath.replace(/^\//, "");

@@ -1,4 +1,3 @@
-import type { NamedFile } from "../engine/protocol";
 import type { ImportSettings, MapSettings, MeasureSettings } from "../generated/api";
 import {
   GeneralSettingsFields,
@@ -8,48 +7,25 @@ import {
   ModeSettingsFields,
 } from "../generated/settings";
 import { consistent, unusedSettings } from "../method/settings";
+import { importFields } from "../review/fields";
+import { FileList } from "../review/FileList";
 import { Settings } from "../setting/Settings";
-import { formatBytes, formatCount, formatNumber } from "../ui/format";
+import { formatNumber } from "../ui/format";
 import { Section } from "../ui/Section";
 import { hasEarlierWork, storage } from "./autosave";
 import { DispersionControls } from "./dispersion/Rail";
 import { ExclusionList } from "./Exclusions";
 import { Exports } from "./Exports";
-import { importFields } from "./fields";
 import { removeFiles, reopenEarlier, startAgain } from "./intake";
 import { change } from "./running";
 import { files, finished, hasData, review, survey, tab } from "./state";
 
-const MOST_LISTED = 5;
 const OF_PHASES: (keyof MeasureSettings)[] = [
   "max_cycle_misfit",
   "unwrapping",
   "reference_velocity",
   "reference_period",
 ];
-
-export function FileList({ files, onRemove }: { files: NamedFile[]; onRemove: (name: string) => void }) {
-  const entries = new Map<string, { count: number; bytes: number }>();
-  for (const { path, file } of files) {
-    const [name = path] = path.split("/");
-    const { count = 0, bytes = 0 } = entries.get(name) ?? {};
-    entries.set(name, { count: count + 1, bytes: bytes + file.size });
-  }
-  return (
-    <ul class="entries">
-      {[...entries].slice(0, MOST_LISTED).map(([name, { count, bytes }]) => (
-        <li key={name}>
-          <span title={name}>{name}</span>
-          <small>{count > 1 ? formatCount(count, "file") : formatBytes(bytes)}</small>
-          <button class="tool" aria-label={`Remove ${name}`} onClick={() => onRemove(name)}>
-            ✕
-          </button>
-        </li>
-      ))}
-      {entries.size > MOST_LISTED && <li>and {formatCount(entries.size - MOST_LISTED, "more file")}</li>}
-    </ul>
-  );
-}
 
 const KEPT = {
   all: "Kept in this browser, so it survives a reload.",
@@ -146,7 +122,11 @@ export function Controls() {
       </Section>
       <ExclusionList />
       <Section title="Reading files">
-        <Settings fields={importFields(review.value)} except={["velocity_type"]} {...stage("import")} />
+        <Settings
+          fields={importFields(review.value?.report.components)}
+          except={["velocity_type"]}
+          {...stage("import")}
+        />
       </Section>
       <Section title="Isolating a mode" note={typeof modes?.mode === "number" ? `mode ${modes.mode}` : undefined}>
         <Settings fields={ModeSettingsFields} {...stage("modes")} />

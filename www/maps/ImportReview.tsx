@@ -1,23 +1,13 @@
 import { FigurePanel } from "../figure/FigurePanel";
-import type { Count, Skipped } from "../generated/api";
-import { Settings } from "../setting/Settings";
-import { formatBytes, formatCount, formatNumber } from "../ui/format";
+import type { ImportSettings } from "../generated/api";
+import { counted, countedFiles } from "../review/counts";
+import { SkippedList } from "../review/SkippedList";
+import { Statement } from "../review/Statement";
+import { Facts } from "../ui/Facts";
+import { formatBytes, formatNumber } from "../ui/format";
 import { Notice } from "../ui/Notice";
-import { importFields } from "./fields";
 import { change } from "./running";
 import { files, review, survey, type Review } from "./state";
-
-/** The control of the import setting that a sentence speaks of. */
-function Answer({ setting, found }: { setting?: string | null; found: Review }) {
-  const fields = importFields(found);
-  const name = (Object.keys(fields) as (keyof typeof fields)[]).find((known) => known === setting);
-  const values = survey.value.import ?? {};
-  return name ? (
-    <Settings fields={fields} only={[name]} values={values} onChange={(changed) => change({ import: changed })} />
-  ) : null;
-}
-
-const counted = (counts: Count[], word: (count: Count) => string) => counts.map(word).join("; ");
 
 function describeMemory({ memory, report }: Review): string {
   const periods = survey.value.general?.periods?.length ?? 0;
@@ -35,63 +25,17 @@ function Recognised({ found }: { found: Review }) {
       ? `${periods.length} periods from ${periods[0] ?? ""} to ${periods.at(-1) ?? ""}`
       : periods.join(", ");
   const facts = {
-    Formats: counted(report.formats, ({ name, count }) => `${name} (${formatCount(count, "file")})`) || "none",
-    Components: counted(report.components, ({ name, count }) => `${name} (${count.toLocaleString("en")})`),
+    Formats: countedFiles(report.formats) || "none",
+    Components: report.components.map(({ name, count }) => `${name} (${count.toLocaleString("en")})`).join("; "),
     Periods: listed && `${listed} s`,
     Coordinates: report.stations > 0 && (report.geographic ? "longitude and latitude" : "metres"),
-    "Left out": counted(report.left_out, ({ name, count }) => `${count.toLocaleString("en")} ${name}`),
+    "Left out": counted(report.left_out),
     Memory: report.correlations + report.travel_times > 0 && describeMemory(found),
   };
   return (
     <section class="card">
       <h2>Recognised</h2>
-      <dl>
-        {Object.entries(facts).map(
-          ([name, text]) =>
-            text && (
-              <>
-                <dt>{name}</dt>
-                <dd>{text}</dd>
-              </>
-            ),
-        )}
-      </dl>
-    </section>
-  );
-}
-
-const SkippedFile = ({ file, reason }: Skipped) => (
-  <li>
-    <code>{file}</code> {reason}
-  </li>
-);
-
-function SkippedGroup({ group }: { group: Skipped[] }) {
-  const [first] = group;
-  if (!first || group.length <= 2) return <>{group.map(SkippedFile)}</>;
-  return (
-    <li>
-      <details>
-        <summary>
-          <code>{first.file}</code> and {group.length - 1} more like it. {first.reason}
-        </summary>
-        <ul>{group.map(SkippedFile)}</ul>
-      </details>
-    </li>
-  );
-}
-
-export function SkippedList({ found: { skipped, report } }: { found: Pick<Review, "skipped" | "report"> }) {
-  const unlisted = report.skipped_total - skipped.flat().length;
-  return (
-    <section class="card" aria-label="Skipped">
-      <h2>Skipped: {report.skipped_total.toLocaleString("en")}</h2>
-      <ul>
-        {skipped.map((group) => (
-          <SkippedGroup group={group} />
-        ))}
-        {unlisted > 0 && <li>and {unlisted.toLocaleString("en")} more, too many to list</li>}
-      </ul>
+      <Facts facts={facts} />
     </section>
   );
 }
@@ -108,14 +52,16 @@ export function ImportReview() {
   }
   if (!found) return <p class="aside">The files have not been read yet.</p>;
   const { questions, assumptions, correlations, travel_times, stations, skipped_total } = found.report;
+  const reading = {
+    components: found.report.components,
+    values: survey.value.import ?? {},
+    onChange: (changed: ImportSettings) => change({ import: changed }),
+  };
   return (
     <>
-      {questions.map(({ text, setting }) => (
+      {questions.map((question) => (
         <Notice kind="warning">
-          <div class="statement">
-            <p>{text}</p>
-            <Answer setting={setting} found={found} />
-          </div>
+          <Statement {...question} {...reading} />
         </Notice>
       ))}
       {questions.length === 0 && correlations + travel_times === 0 && (
@@ -131,15 +77,12 @@ export function ImportReview() {
           {assumptions.length > 0 && (
             <section class="card" aria-label="Assumed">
               <h2>Assumed</h2>
-              {assumptions.map(({ text, setting }) => (
-                <div class="statement" key={text}>
-                  <p>{text}</p>
-                  <Answer setting={setting} found={found} />
-                </div>
+              {assumptions.map((assumption) => (
+                <Statement key={assumption.text} {...assumption} {...reading} />
               ))}
             </section>
           )}
-          {skipped_total > 0 && <SkippedList found={found} />}
+          <SkippedList skipped={found.skipped} total={skipped_total} />
         </div>
         {found.station_map && <FigurePanel panel={found.station_map} />}
       </div>

@@ -1,14 +1,12 @@
 import { FigurePanel } from "../figure/FigurePanel";
 import type { Position } from "../figure/painter";
-import { inWords } from "../setting/words";
 import { formatNumber } from "../ui/format";
-import { Notice } from "../ui/Notice";
 import { PeriodPicker } from "../ui/PeriodPicker";
+import { Warnings } from "../ui/Warnings";
 import { UndoButton } from "./Exclusions";
 import { Listing } from "./Listing";
-import { caveat } from "./Results";
 import { inspect } from "./running";
-import { finished, inspection, type Inspection } from "./state";
+import { caveat, finished, inspection, type Inspection } from "./state";
 
 const number = (value: number | null | undefined, digits: number) =>
   typeof value === "number" ? formatNumber(value, digits) : "–";
@@ -73,7 +71,7 @@ function Pairs({ shown }: { shown: Inspection }) {
 export function Quality({ isBusy }: { isBusy: boolean }) {
   const [shown, warning] = [inspection.value, caveat(isBusy)];
   const [gather, image] = shown?.details ?? [];
-  if (!shown) return warning ? <Notice kind="warning">{warning}</Notice> : null;
+  if (!shown) return <Warnings texts={[warning]} />;
   return (
     <>
       <div class="toolbar">
@@ -81,9 +79,9 @@ export function Quality({ isBusy }: { isBusy: boolean }) {
         <p class="aside">Click a station or a trace to look closer. Exclusions update the maps at once.</p>
         <UndoButton />
       </div>
-      {warning && <Notice kind="warning">{warning}</Notice>}
+      <Warnings texts={[warning]} />
       {/* With maps, they show above those. */}
-      {!finished.value && shown.warnings.map((text) => <Notice kind="warning">{inWords(text)}</Notice>)}
+      {!finished.value && <Warnings texts={shown.warnings} />}
       <div class="quality">
         <Stations shown={shown} />
         <FigurePanel panel={shown.station_map} onPick={(position) => pickStation(shown, position)} />

@@ -3,24 +3,16 @@ import { createCube } from "../cube/cube";
 import { FigureGrid } from "../figure/FigureGrid";
 import type { Loss } from "../generated/api";
 import { chooseOnClick, Smoothings } from "../method/Smoothings";
-import { inWords, titleOf } from "../setting/words";
-import { Notice } from "../ui/Notice";
+import { titleOf } from "../setting/words";
 import { PeriodPicker } from "../ui/PeriodPicker";
+import { Warnings } from "../ui/Warnings";
 import { change, downloadFile, showPeriod } from "./running";
-import { ask, fileWarnings, finished, isMeasured, preview, survey } from "./state";
+import { ask, caveat, fileWarnings, finished, preview, survey } from "./state";
 
 const cube = createCube(
   (cut) => ask({ action: "cube", ...cut }, "view"),
   () => void downloadFile({ action: "downloadMap", format: "cube" }),
 );
-
-/** Why the maps are not the answer to the settings beside them, if they are not. */
-export function caveat(isBusy: boolean): string | undefined {
-  if (isBusy) return undefined;
-  if (!finished.value)
-    return isMeasured.value ? "The times have not been mapped." : "There are no maps yet. Press Run.";
-  return finished.value.survey === survey.value ? undefined : "These results are from earlier settings. Press Run.";
-}
 
 function Losses({ losses }: { losses: Loss[] }) {
   return (
@@ -46,9 +38,7 @@ const smooth = (ray_smoothing: number | null) => change({ map: { ...survey.value
 
 export function Results({ isBusy }: { isBusy: boolean }) {
   const last = finished.value?.view;
-  const warnings = [caveat(isBusy), ...fileWarnings.value, ...(last?.warnings ?? [])].filter(
-    (text) => text !== undefined,
-  );
+  const warnings = [caveat(isBusy), ...fileWarnings.value, ...(last?.warnings ?? [])];
   const isGroup = survey.value.import?.velocity_type === "group";
   const third = isGroup || survey.value.map?.method === "straight" ? "Ray coverage" : "Virtual sources per cell";
   const awaited = [isGroup ? "Group velocity" : "Phase velocity", "Uncertainty", third, "Average dispersion"];
@@ -65,9 +55,7 @@ export function Results({ isBusy }: { isBusy: boolean }) {
         </div>
       )}
       <Smoothings view={last} chosen={survey.value.map?.ray_smoothing} choose={smooth} />
-      {warnings.map((warning) => (
-        <Notice kind="warning">{inWords(warning)}</Notice>
-      ))}
+      <Warnings texts={warnings} />
       {last && !preview.value && cube.replaces(last) ? (
         <cube.Figures view={last} />
       ) : (

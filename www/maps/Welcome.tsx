@@ -1,24 +1,20 @@
-import { picked } from "../frame/files";
 import { AwaitedFiles } from "../ui/AwaitedFiles";
+import { Facts } from "../ui/Facts";
+import { FileButton } from "../ui/FileButton";
 import { Icon } from "../ui/Icon";
 import { addFiles, tryExample } from "./intake";
 import { downloadFile } from "./running";
 import { expectedFiles, tab } from "./state";
 
-const ACCEPTED = [
-  ["Correlations", "SAC, SEG-Y, SU, NoisePy, MSNoise, or Yao's text"],
-  ["Travel times", "a table of source, receiver, period_s, time_s; SeisLib, DSurfTomo"],
-  ["Stations", "a table of name, lon, lat or name, x_m, y_m; StationXML. Only if the data have no coordinates"],
-  ["Earlier work", "a project or a recipe saved from this page"],
-];
+const ACCEPTED = {
+  Correlations: "SAC, SEG-Y, SU, NoisePy, MSNoise, or Yao's text",
+  "Travel times": "a table of source, receiver, period_s, time_s; SeisLib, DSurfTomo",
+  Stations: "a table of name, lon, lat or name, x_m, y_m; StationXML. Only if the data have no coordinates",
+  "Earlier work": "a project or a recipe saved from this page",
+};
 
 export function Welcome() {
   const expected = expectedFiles.value.map(({ name }) => name);
-  const onChange = ({ currentTarget: input }: { currentTarget: HTMLInputElement }) => {
-    const { files } = picked(input.files);
-    if (files.length > 0) void addFiles(files);
-    input.value = "";
-  };
   return (
     <>
       <AwaitedFiles names={expected} />
@@ -26,11 +22,10 @@ export function Welcome() {
         <h2>Map your own array</h2>
         <p>Drop files, folders or archives anywhere on this page. They are read here, and never leave this device.</p>
         <div class="links">
-          <label class="button primary">
+          <FileButton look="primary" onPick={(files) => files.length > 0 && void addFiles(files)}>
             <Icon name="add" />
             Choose files
-            <input class="unseen" type="file" multiple onChange={onChange} />
-          </label>
+          </FileButton>
           <button class="button" onClick={() => void tryExample()}>
             Try an example
           </button>
@@ -38,14 +33,7 @@ export function Welcome() {
             Compare two surveys
           </button>
         </div>
-        <dl>
-          {ACCEPTED.map(([kind, formats]) => (
-            <>
-              <dt>{kind}</dt>
-              <dd>{formats}</dd>
-            </>
-          ))}
-        </dl>
+        <Facts facts={ACCEPTED} />
         <button class="tool active" onClick={() => void downloadFile({ action: "example" })}>
           Download the example (zip)
         </button>

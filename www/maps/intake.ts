@@ -4,6 +4,7 @@ import { batch } from "@preact/signals";
 import { engine } from "../engine/engine";
 import type { NamedFile } from "../engine/protocol";
 import { resetZoom } from "../figure/link";
+import { leafOf, rootOf } from "../frame/files";
 import { whenShown } from "../frame/navigation";
 import { redirected } from "../frame/routing";
 import type { Survey } from "../generated/api";
@@ -103,7 +104,7 @@ export const addFiles = (added: NamedFile[], isSorted = false) =>
 /** `name` is a file, or a folder with all that is in it. */
 export const removeFiles = (name: string) =>
   begin(async (signal) => {
-    const kept = state.files.value.filter(({ path }) => path.split("/")[0] !== name);
+    const kept = state.files.value.filter(({ path }) => rootOf(path) !== name);
     await startFrom(kept, kept.length > 0 ? surveyFor(kept) : {});
     return nextStep(await importFiles(signal));
   });
@@ -169,9 +170,8 @@ async function openProject(project: NamedFile, signal: AbortSignal): Promise<str
 
 /** Runs the recipe if some of its files are here; otherwise waits for them. */
 async function followRecipe({ files: recorded = [], ...survey }: Survey, signal: AbortSignal) {
-  const leaf = (path: string) => path.split("/").at(-1);
-  const wanted = new Set(recorded.map(({ name }) => leaf(name)));
-  const hasFiles = state.files.value.some(({ path }) => recorded.length === 0 || wanted.has(leaf(path)));
+  const wanted = new Set(recorded.map(({ name }) => leafOf(name)));
+  const hasFiles = state.files.value.some(({ path }) => recorded.length === 0 || wanted.has(leafOf(path)));
   await startFrom(hasFiles ? state.files.value : [], survey, hasFiles && state.isExample.value);
   state.expectedFiles.value = recorded;
   return hasFiles ? runNow(signal) : "Add the recipe's files";

@@ -29,7 +29,7 @@ export function nextStep(review: state.Review | undefined): string {
   return review.report.correlations + review.report.travel_times > 0 ? "Files read. Press Run." : "Nothing to map yet";
 }
 
-export const showImport = () => inTurn(async (signal) => nextStep(await importFiles(signal)));
+const showImport = () => inTurn(async (signal) => nextStep(await importFiles(signal)));
 
 const fetchFile = (action: MapsRequest, signal: AbortSignal) => fileInParts(state.task(action).request, signal);
 

@@ -45,6 +45,14 @@ export const runs = signal(0);
 export const isMeasured = computed(() => (finished.value ?? unmapped.value) !== undefined);
 export const hasData = computed(() => files.value.length > 0 || isMeasured.value);
 
+/** Why the maps are not the answer to the settings beside them, if they are not. */
+export function caveat(isBusy: boolean): string | undefined {
+  if (isBusy) return undefined;
+  if (!finished.value)
+    return isMeasured.value ? "The times have not been mapped." : "There are no maps yet. Press Run.";
+  return finished.value.survey === survey.value ? undefined : "These results are from earlier settings. Press Run.";
+}
+
 export const task = (action: MapsRequest) => ({ request: { type: "maps" as const, ...action } });
 
 export const ask = <Type extends Reply["type"]>(action: MapsRequest, expected: Type, options?: JobOptions<Type>) =>

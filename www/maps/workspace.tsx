@@ -3,11 +3,11 @@ import { engine } from "../engine/engine";
 import { takeOwnStations, testResult } from "../experiment/intake";
 import type { Workspace } from "../frame/routing";
 import type { Stat } from "../generated/api";
-import { focusInvalidSetting } from "../setting/SettingField";
+import { RunButton } from "../setting/RunButton";
 import { Bench } from "../ui/Bench";
 import { Icon } from "../ui/Icon";
 import { Notice } from "../ui/Notice";
-import { Stats } from "../ui/Stats";
+import { Steps, type Step } from "../ui/Steps";
 import { storage } from "./autosave";
 import { Controls } from "./Controls";
 import { Dispersion } from "./dispersion/Dispersion";
@@ -28,16 +28,12 @@ function Actions() {
   if (tab.value === "lapse") return <TimeLapseActions />;
   const isRunning = runs.value > 0;
   const start = () => {
-    if (focusInvalidSetting()) return;
     if (tab.value === "import" && finished.value) tab.value = "maps";
     void run();
   };
   return (
     <>
-      <button class="button primary" onClick={start}>
-        <Icon name="run" />
-        Run
-      </button>
+      <RunButton onRun={start} />
       <button
         class="button"
         disabled={isRunning || !finished.value}
@@ -92,36 +88,25 @@ function importStats(): Stat[] {
   return Object.entries(counts).flatMap(([label, value]) => (value === undefined ? [] : [stat(label, value)]));
 }
 
-function Tabs() {
-  const { skipped_total: skipped = 0 } = review.value?.report ?? {};
-  const tabs = [
-    ["import", "Import", true, skipped > 0 && `${skipped.toLocaleString("en")} skipped`],
-    ["maps", "Velocity", true, false],
-    ["quality", "Quality", isMeasured.value, false],
-    ["dispersion", "Dispersion", hasData.value && review.value?.report.correlations !== 0, false],
-    ["lapse", "Time lapse", true, false],
-  ] as const;
-  return (
-    <div class="tabs" role="tablist" aria-label="Steps">
-      {tabs.map(([name, title, isReady, note]) => (
-        <button role="tab" aria-selected={tab.value === name} disabled={!isReady} onClick={() => showTab(name)}>
-          {title} {note && <small>{note}</small>}
-        </button>
-      ))}
-    </div>
-  );
+function Headline() {
+  const report = review.value?.report;
+  const steps: Step<typeof tab.value>[] = [
+    { name: "import", title: "Import", skipped: report?.skipped_total },
+    { name: "maps", title: "Velocity" },
+    { name: "quality", title: "Quality", isDisabled: !isMeasured.value },
+    { name: "dispersion", title: "Dispersion", isDisabled: !hasData.value || report?.correlations === 0 },
+    { name: "lapse", title: "Time lapse" },
+  ];
+  const shown = tab.value === "dispersion" ? picked : tab.value === "lapse" ? compared : finished;
+  const stats = tab.value === "import" ? importStats() : shown.value?.view.stats;
+  return <Steps steps={steps} shown={tab.value} stats={stats} onPick={showTab} />;
 }
 
 function Survey() {
   const isBusy = useComputed(() => engine.status.value.state === "running").value;
-  const shown = tab.value === "dispersion" ? picked : tab.value === "lapse" ? compared : finished;
-  const stats = tab.value === "import" ? importStats() : (shown.value?.view.stats ?? []);
   return (
     <>
-      <div class="headline steps">
-        <Tabs />
-        {stats.length > 0 && <Stats stats={stats} />}
-      </div>
+      <Headline />
       {storage.value?.kept === "nothing" && (
         <Notice kind="warning">
           The browser cannot keep this work ({storage.value.cause}), so a reload would lose it. Use Save project.

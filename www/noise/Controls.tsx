@@ -5,8 +5,8 @@ import {
   ExampleSettingsFields,
   SensorSettingsFields,
 } from "../generated/settings";
-import { FileList } from "../maps/Controls";
-import { importFields } from "../maps/fields";
+import { importFields } from "../review/fields";
+import { FileList } from "../review/FileList";
 import { Settings } from "../setting/Settings";
 import { ExportList } from "../ui/ExportList";
 import { Section } from "../ui/Section";
@@ -72,7 +72,7 @@ export function Controls({ isBusy }: { isBusy: boolean }) {
         <Section key="sensors" title="Sensors and tables">
           <Settings fields={SensorSettingsFields} {...stage("sensors")} />
           <Settings
-            fields={importFields(undefined)}
+            fields={importFields()}
             only={["coordinate_units", "text_encoding", "decimal_mark"]}
             {...stage("import")}
           />

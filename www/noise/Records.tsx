@@ -1,46 +1,35 @@
 import { FigureGrid } from "../figure/FigureGrid";
-import type { Count, NoiseView } from "../generated/api";
+import type { NoiseView } from "../generated/api";
 import { SensorSettingsFields } from "../generated/settings";
-import { importFields } from "../maps/fields";
-import { SkippedList } from "../maps/ImportReview";
+import { counted, countedFiles } from "../review/counts";
+import { SkippedList } from "../review/SkippedList";
+import { Statement } from "../review/Statement";
 import { Settings } from "../setting/Settings";
-import { formatCount } from "../ui/format";
+import { Facts } from "../ui/Facts";
 import { Notice } from "../ui/Notice";
 import { stage } from "./Controls";
 
-/** A sentence, with the control of the setting that it speaks of. */
-function Statement({ text, setting }: { text: string; setting?: string | null }) {
-  const fields = importFields(undefined);
-  const name = (Object.keys(fields) as (keyof typeof fields)[]).find((known) => known === setting);
-  return (
-    <div class="statement">
-      <p>{text}</p>
-      {name && <Settings fields={fields} only={[name]} {...stage("import")} />}
-      {setting === "horizontal_azimuth" && (
-        <Settings fields={SensorSettingsFields} only={[setting]} {...stage("sensors")} />
-      )}
-    </div>
-  );
-}
-
-const counted = (counts: Count[]) =>
-  counts.map(({ name, count }) => `${count.toLocaleString("en")} ${name}`).join("; ");
+const statement = ({ text, setting }: { text: string; setting?: string | null }) => (
+  <Statement key={text} text={text} setting={setting} {...stage("import")}>
+    {setting === "horizontal_azimuth" && (
+      <Settings fields={SensorSettingsFields} only={[setting]} {...stage("sensors")} />
+    )}
+  </Statement>
+);
 
 /** The timeline and the stations, and what was recognised, assumed and skipped. */
 export function Records({ found: { view, review } }: { found: NoiseView }) {
   if (!review) return null;
   const { report, station_map: stations } = review;
-  const facts = Object.entries({
-    Formats: report.formats.map(({ name, count }) => `${name} (${formatCount(count, "file")})`).join("; "),
+  const facts = {
+    Formats: countedFiles(report.formats),
     Channels: counted(report.components),
     "Left out": counted(report.left_out),
-  }).filter(([, text]) => text);
+  };
   return (
     <>
       {report.questions.map((question) => (
-        <Notice kind="warning">
-          <Statement {...question} />
-        </Notice>
+        <Notice kind="warning">{statement(question)}</Notice>
       ))}
       {view.panels.length === 0 ? (
         <Notice kind="warning">
@@ -51,26 +40,19 @@ export function Records({ found: { view, review } }: { found: NoiseView }) {
       ) : (
         <FigureGrid panels={stations ? [...view.panels, stations] : view.panels} />
       )}
-      {facts.length > 0 && (
+      {Object.values(facts).some(Boolean) && (
         <section class="card">
           <h2>Recognised</h2>
-          <dl>
-            {facts.map(([name, text]) => (
-              <>
-                <dt>{name}</dt>
-                <dd>{text}</dd>
-              </>
-            ))}
-          </dl>
+          <Facts facts={facts} />
         </section>
       )}
       {report.assumptions.length > 0 && (
         <section class="card">
           <h2>Assumed</h2>
-          {report.assumptions.map(Statement)}
+          {report.assumptions.map(statement)}
         </section>
       )}
-      {report.skipped_total > 0 && <SkippedList found={review} />}
+      <SkippedList skipped={review.skipped} total={report.skipped_total} />
     </>
   );
 }

@@ -1,8 +1,8 @@
 import { useId } from "preact/hooks";
 import { FigureGrid } from "../figure/FigureGrid";
 import type { NoiseView } from "../generated/api";
-import { inWords } from "../setting/words";
 import { Notice } from "../ui/Notice";
+import { Warnings } from "../ui/Warnings";
 import { Records } from "./Records";
 import { look } from "./running";
 import { focus, isCurrent, isExample, preview, shown, tab, type Tab } from "./state";
@@ -86,16 +86,12 @@ export function Results({ isBusy }: { isBusy: boolean }) {
   const growing = tab.value === "correlations" ? preview.value?.view.panels : undefined;
   // The last figures stay beside a growing gather, so that it does not jump about.
   const panels = [...(growing ?? []), ...(found?.view.panels.slice(growing?.length) ?? [])];
-  const warnings = [isBusy ? undefined : caveat(), ...(found?.view.warnings ?? [])].filter(
-    (text) => text !== undefined,
-  );
+  const warnings = [isBusy ? undefined : caveat(), ...(found?.view.warnings ?? [])];
   const lesson = isExample.value && LESSONS[tab.value];
   return (
     <div class="noise" data-tab={tab.value}>
       {lesson && <Notice kind="note">{lesson}</Notice>}
-      {warnings.map((warning) => (
-        <Notice kind="warning">{inWords(warning)}</Notice>
-      ))}
+      <Warnings texts={warnings} />
       {found && tab.value !== "records" && <Choices found={found} />}
       {found && tab.value === "records" ? (
         <Records found={found} />

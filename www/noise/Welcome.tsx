@@ -1,22 +1,18 @@
-import { picked } from "../frame/files";
 import { AwaitedFiles } from "../ui/AwaitedFiles";
+import { Facts } from "../ui/Facts";
+import { FileButton } from "../ui/FileButton";
 import { Icon } from "../ui/Icon";
 import { addFiles, tryExample } from "./intake";
 import { expectedFiles } from "./state";
 
-const ACCEPTED = [
-  ["Records", "continuous miniSEED 2 or 3, SAC or SEG-Y, with one to four components"],
-  ["Stations", "a table of name, lon, lat or name, x_m, y_m; StationXML. Only if the records have no coordinates"],
-  ["You get", "spectra, beams, and correlations that go straight into Maps"],
-];
+const ACCEPTED = {
+  Records: "continuous miniSEED 2 or 3, SAC or SEG-Y, with one to four components",
+  Stations: "a table of name, lon, lat or name, x_m, y_m; StationXML. Only if the records have no coordinates",
+  "You get": "spectra, beams, and correlations that go straight into Maps",
+};
 
 export function Welcome() {
   const expected = expectedFiles.value;
-  const onChange = ({ currentTarget: input }: { currentTarget: HTMLInputElement }) => {
-    const { files } = picked(input.files);
-    if (files.length > 0) void addFiles(files);
-    input.value = "";
-  };
   return (
     <>
       <AwaitedFiles names={expected} />
@@ -31,20 +27,12 @@ export function Welcome() {
             <Icon name="run" />
             Try generated noise
           </button>
-          <label class="button">
+          <FileButton onPick={(files) => files.length > 0 && void addFiles(files)}>
             <Icon name="add" />
             Choose records
-            <input class="unseen" type="file" multiple onChange={onChange} />
-          </label>
+          </FileButton>
         </div>
-        <dl>
-          {ACCEPTED.map(([kind, formats]) => (
-            <>
-              <dt>{kind}</dt>
-              <dd>{formats}</dd>
-            </>
-          ))}
-        </dl>
+        <Facts facts={ACCEPTED} />
       </div>
     </>
   );

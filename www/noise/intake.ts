@@ -4,6 +4,7 @@ import { batch } from "@preact/signals";
 import { engine } from "../engine/engine";
 import type { NamedFile } from "../engine/protocol";
 import { resetZoom } from "../figure/link";
+import { leafOf, rootOf } from "../frame/files";
 import { redirected } from "../frame/routing";
 import type { Campaign } from "../generated/api";
 import { load, run } from "./running";
@@ -50,7 +51,7 @@ export function addFiles(added: NamedFile[], isSorted = false): Promise<void> {
 /** `name` is a file, or a folder with all that is in it. */
 export function removeFiles(name: string): Promise<void> {
   engine.cancel();
-  const kept = state.files.value.filter(({ path }) => path.split("/")[0] !== name);
+  const kept = state.files.value.filter(({ path }) => rootOf(path) !== name);
   startFrom(kept, state.campaign.value);
   return engine.together(review);
 }
@@ -62,9 +63,8 @@ export function startAgain(): void {
 
 /** Runs the recipe if it needs no files or they are here; otherwise waits for them. */
 export function openRecipe({ files: recorded = [], ...campaign }: Campaign): void {
-  const leaf = (path: string) => path.split("/").at(-1);
-  const held = new Set(state.files.value.map(({ path }) => leaf(path)));
-  const hasFiles = !campaign.example && recorded.every(({ name }) => held.has(leaf(name)));
+  const held = new Set(state.files.value.map(({ path }) => leafOf(path)));
+  const hasFiles = !campaign.example && recorded.every(({ name }) => held.has(leafOf(name)));
   startFrom(hasFiles ? state.files.value : [], campaign);
   state.expectedFiles.value = state.hasData.value ? [] : recorded.map(({ name }) => name);
   if (state.hasData.value) run();

@@ -1,23 +1,16 @@
 import { useComputed } from "@preact/signals";
 import { engine } from "../engine/engine";
 import type { Workspace } from "../frame/routing";
-import { focusInvalidSetting } from "../setting/SettingField";
+import { RunButton } from "../setting/RunButton";
 import { Bench } from "../ui/Bench";
 import { Icon } from "../ui/Icon";
-import { Stats } from "../ui/Stats";
+import { Steps, type Step } from "../ui/Steps";
 import { Controls } from "./Controls";
 import { addFiles, openRecipe } from "./intake";
 import { Results } from "./Results";
 import { downloadFile, run, sendToMaps, showTab } from "./running";
-import { focus, hasData, preview, shown, tab } from "./state";
+import { focus, hasData, preview, shown, tab, type Tab } from "./state";
 import { Welcome } from "./Welcome";
-
-const TABS = [
-  ["records", "Records"],
-  ["spectra", "Spectra"],
-  ["beam", "Beam"],
-  ["correlations", "Correlations"],
-] as const;
 
 function Actions({ isBusy }: { isBusy: boolean }) {
   const stacked = shown.value.correlations;
@@ -25,10 +18,7 @@ function Actions({ isBusy }: { isBusy: boolean }) {
   const isPart = part < (stacked?.found.parts.length ?? 0);
   return (
     <>
-      <button class="button primary" disabled={!hasData.value} onClick={() => focusInvalidSetting() || run()}>
-        <Icon name="run" />
-        Run
-      </button>
+      <RunButton disabled={!hasData.value} onRun={run} />
       <button class="button" disabled={isBusy || !stacked} onClick={() => void sendToMaps("maps")}>
         {isPart ? `Send sub-stack ${part + 1} to Maps` : "Send to Maps"}
       </button>
@@ -47,20 +37,14 @@ function Actions({ isBusy }: { isBusy: boolean }) {
 
 function Headline() {
   const growing = tab.value === "correlations" ? preview.value : undefined;
-  const stats = (growing ?? shown.value[tab.value]?.found)?.view.stats ?? [];
-  const skipped = shown.value.records?.found.review?.report.skipped_total ?? 0;
-  return (
-    <div class="headline steps">
-      <div class="tabs" role="tablist" aria-label="Steps">
-        {TABS.map(([name, title]) => (
-          <button role="tab" aria-selected={tab.value === name} onClick={() => showTab(name)}>
-            {title} {name === "records" && skipped > 0 && <small>{skipped.toLocaleString("en")} skipped</small>}
-          </button>
-        ))}
-      </div>
-      {stats.length > 0 && <Stats stats={stats} />}
-    </div>
-  );
+  const stats = (growing ?? shown.value[tab.value]?.found)?.view.stats;
+  const steps: Step<Tab>[] = [
+    { name: "records", title: "Records", skipped: shown.value.records?.found.review?.report.skipped_total },
+    { name: "spectra", title: "Spectra" },
+    { name: "beam", title: "Beam" },
+    { name: "correlations", title: "Correlations" },
+  ];
+  return <Steps steps={steps} shown={tab.value} stats={stats} onPick={showTab} />;
 }
 
 function View() {

@@ -127,11 +127,3 @@ export function SettingField({ field, ...props }: Props<Field>) {
     />
   );
 }
-
-/** Moves the focus to a setting that holds a refused value, if there is one, so that no job runs without it. */
-export function focusInvalidSetting(): boolean {
-  const invalid = document.querySelector<HTMLElement>('.setting [aria-invalid="true"]');
-  invalid?.closest("details")?.setAttribute("open", "");
-  invalid?.focus();
-  return invalid !== null;
-}

@@ -51,3 +51,9 @@ export function parse(text: string, field: NumberField): { value: NumberField["d
   const problem = numbers.map((number) => problemWith(number, field)).find(Boolean);
   return problem ? { problem } : { value: isList ? numbers : Number(text) };
 }
+
+/** A choice among names that come from the data, or else automatic. */
+export function oneOf(title: string, help: string, values: string[]): EnumField {
+  const options = values.map((value) => ({ value, title: value, help: "" }));
+  return { kind: "enum", title, help, optional: true, default: null, options };
+}

@@ -15,3 +15,9 @@ export function formatBytes(bytes: number): string {
   const [unit, size] = bytes >= 1e9 ? ["GB", 1e9] : bytes >= 1e6 ? ["MB", 1e6] : ["kB", 1e3];
   return `${formatNumber(bytes / size, 2)} ${unit}`;
 }
+
+const MOST_NAMED = 4;
+
+/** The first few names, and how many more there are. */
+export const formatNames = (names: string[]) =>
+  names.slice(0, MOST_NAMED).join(", ") + (names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "");

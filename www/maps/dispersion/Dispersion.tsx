@@ -2,8 +2,8 @@ import { FigureGrid } from "../../figure/FigureGrid";
 import type { Actions } from "../../figure/gestures";
 import type { Position } from "../../figure/painter";
 import type { Panel, Tool } from "../../generated/api";
-import { inWords } from "../../setting/words";
 import { Notice } from "../../ui/Notice";
+import { Warnings } from "../../ui/Warnings";
 import { files } from "../state";
 import { correct, corrections, mode, picked, revise, setCorrections, tool, work } from "./state";
 
@@ -68,9 +68,7 @@ export function Dispersion({ isBusy }: { isBusy: boolean }) {
     <>
       <Tools />
       {!view && !isBusy && <Notice kind="warning">There are no curves for these settings. Press Run.</Notice>}
-      {view?.warnings.map((warning) => (
-        <Notice kind="warning">{inWords(warning)}</Notice>
-      ))}
+      <Warnings texts={view?.warnings} />
       <div class="dispersion">
         <FigureGrid
           panels={view?.panels ?? []}

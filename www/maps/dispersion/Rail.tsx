@@ -1,13 +1,14 @@
 import { openInDepth } from "../../depth/intake";
 import type { DispersionSettings } from "../../generated/api";
 import { CurvePickingFields, DispersionSettingsFields } from "../../generated/settings";
-import { focusInvalidSetting, SettingField } from "../../setting/SettingField";
+import { oneOf } from "../../setting/field";
+import { RunButton } from "../../setting/RunButton";
+import { SettingField } from "../../setting/SettingField";
 import { Settings } from "../../setting/Settings";
 import { save } from "../../ui/download";
 import { Icon } from "../../ui/Icon";
 import { Section } from "../../ui/Section";
 import { autosave } from "../autosave";
-import { list } from "../fields";
 import { review, survey } from "../state";
 import { curvesFile, downloadRecipe, mapMode, picked, refresh, revise, work } from "./state";
 
@@ -30,13 +31,13 @@ export function DispersionControls() {
   };
   const components = shown?.components ?? review.value?.report.components.map(({ name }) => name) ?? [];
   const names = shown?.stations.map(([name]) => name) ?? [dispersion.patch ?? ""];
-  const centres = list("Patch around", "Click the array's map to use only the stations near there.", names);
+  const centres = oneOf("Patch around", "Click the array's map to use only the stations near there.", names);
   const whole = { value: "", title: "Whole array", help: "" };
   return (
     <>
       <Section title="Dispersion" open>
         <SettingField
-          field={list("Component", "ZZ and RR hold Rayleigh waves, and TT Love waves.", components)}
+          field={oneOf("Component", "ZZ and RR hold Rayleigh waves, and TT Love waves.", components)}
           value={survey.value.import?.component ?? null}
           onChange={(component) => chooseComponent(component as string | null)}
         />
@@ -67,10 +68,7 @@ export function DispersionActions() {
   };
   return (
     <>
-      <button class="button primary" onClick={() => focusInvalidSetting() || void refresh()}>
-        <Icon name="run" />
-        Run
-      </button>
+      <RunButton onRun={() => void refresh()} />
       <button class="button" disabled={!shown?.points.length} onClick={() => void download()}>
         <Icon name="download" />
         Download curves (CSV)

@@ -1,28 +1,22 @@
+import type { NamedFile } from "../../engine/protocol";
 import { FigureGrid } from "../../figure/FigureGrid";
-import { dropped, picked } from "../../frame/files";
-import { focusInvalidSetting } from "../../setting/SettingField";
-import { inWords } from "../../setting/words";
-import { formatCount } from "../../ui/format";
+import { dropped, rootOf } from "../../frame/files";
+import { RunButton } from "../../setting/RunButton";
+import { FileButton } from "../../ui/FileButton";
+import { formatCount, formatNames } from "../../ui/format";
 import { Icon } from "../../ui/Icon";
 import { Notice } from "../../ui/Notice";
 import { PeriodPicker } from "../../ui/PeriodPicker";
+import { Warnings } from "../../ui/Warnings";
 import { survey } from "../state";
 import { addTo, awaited, compare, compared, saveResult, setFiles, sets, type Epoch } from "./state";
 
-const MOST_NAMED = 4;
-
-function summary(paths: string[]): string {
-  const names = [...new Set(paths.map((path) => path.split("/")[0]))];
-  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "";
-  return `${formatCount(paths.length, "file")}: ${names.slice(0, MOST_NAMED).join(", ")}${more}`;
-}
+const summary = (paths: string[]) =>
+  `${formatCount(paths.length, "file")}: ${formatNames([...new Set(paths.map(rootOf))])}`;
 
 function FileSet({ epoch, title }: { epoch: Epoch; title: string }) {
   const [files, expected] = [sets.value[epoch], awaited.value?.[epoch] ?? []];
-  const onChange = ({ currentTarget: input }: { currentTarget: HTMLInputElement }) => {
-    addTo(epoch, picked(input.files).files);
-    input.value = "";
-  };
+  const add = (added: NamedFile[]) => addTo(epoch, added);
   // The page as a whole would take a drop for the survey, so drags stop here.
   const hold = (event: DragEvent) => {
     event.preventDefault();
@@ -30,27 +24,19 @@ function FileSet({ epoch, title }: { epoch: Epoch; title: string }) {
   };
   const onDrop = (event: DragEvent) => {
     hold(event);
-    if (event.dataTransfer) void dropped(event.dataTransfer).then((arrival) => addTo(epoch, arrival.files));
+    if (event.dataTransfer) void dropped(event.dataTransfer).then((arrival) => add(arrival.files));
   };
   const wanted = expected.length > 0 ? `The recipe has ${summary(expected.map(({ name }) => name))}` : "No files yet.";
   return (
     <section class="card" aria-label={title} onDragEnter={hold} onDragOver={hold} onDragLeave={hold} onDrop={onDrop}>
       <h2>{title}</h2>
       <p class="aside">{files.length > 0 ? summary(files.map(({ path }) => path)) : wanted}</p>
-      <label class="button">
+      <FileButton label={`Files ${epoch}`} onPick={add}>
         Files
-        <input class="unseen" type="file" multiple aria-label={`Files ${epoch}`} onChange={onChange} />
-      </label>
-      <label class="button">
+      </FileButton>
+      <FileButton label={`Folder ${epoch}`} picksFolder onPick={add}>
         Folder
-        <input
-          class="unseen"
-          type="file"
-          {...{ webkitdirectory: true }}
-          aria-label={`Folder ${epoch}`}
-          onChange={onChange}
-        />
-      </label>
+      </FileButton>
       <button
         class="tool"
         disabled={files.length === 0}
@@ -86,9 +72,7 @@ export function TimeLapse({ isBusy }: { isBusy: boolean }) {
         />
       )}
       {isStale && <Notice kind="warning">These results are from earlier settings. Press Run.</Notice>}
-      {last?.view.warnings.map((warning) => (
-        <Notice kind="warning">{inWords(warning)}</Notice>
-      ))}
+      <Warnings texts={last?.view.warnings} />
       <FigureGrid panels={last?.view.panels ?? []} awaited={["Mean change", "Significant change", "Welch's test"]} />
     </>
   );
@@ -99,14 +83,7 @@ export function TimeLapseActions() {
   const isMissing = !compared.value;
   return (
     <>
-      <button
-        class="button primary"
-        disabled={!isReady}
-        onClick={() => focusInvalidSetting() || void compare(survey.value)}
-      >
-        <Icon name="run" />
-        Run
-      </button>
+      <RunButton disabled={!isReady} onRun={() => void compare(survey.value)} />
       <button class="button" disabled={isMissing} onClick={() => void saveResult("table")}>
         <Icon name="download" />
         Download change (CSV)

@@ -1,0 +1,39 @@
+import type { Skipped } from "../generated/api";
+
+const SkippedFile = ({ file, reason }: Skipped) => (
+  <li>
+    <code>{file}</code> {reason}
+  </li>
+);
+
+function SkippedGroup({ group }: { group: Skipped[] }) {
+  const [first] = group;
+  if (!first || group.length <= 2) return <>{group.map(SkippedFile)}</>;
+  return (
+    <li>
+      <details>
+        <summary>
+          <code>{first.file}</code> and {group.length - 1} more like it. {first.reason}
+        </summary>
+        <ul>{group.map(SkippedFile)}</ul>
+      </details>
+    </li>
+  );
+}
+
+/** `skipped` groups files with like reasons, and may hold fewer than `total`. */
+export function SkippedList({ skipped, total }: { skipped: Skipped[][]; total: number }) {
+  if (total === 0) return null;
+  const unlisted = total - skipped.flat().length;
+  return (
+    <section class="card" aria-label="Skipped">
+      <h2>Skipped: {total.toLocaleString("en")}</h2>
+      <ul>
+        {skipped.map((group) => (
+          <SkippedGroup group={group} />
+        ))}
+        {unlisted > 0 && <li>and {unlisted.toLocaleString("en")} more, too many to list</li>}
+      </ul>
+    </section>
+  );
+}

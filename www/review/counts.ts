@@ -1,0 +1,12 @@
+/** An import's counts, in words. */
+
+import type { Count } from "../generated/api";
+import { formatCount } from "../ui/format";
+
+/** "12 too short; 3 with no station". */
+export const counted = (counts: Count[]) =>
+  counts.map(({ name, count }) => `${count.toLocaleString("en")} ${name}`).join("; ");
+
+/** "SAC (42 files); StationXML (1 file)". */
+export const countedFiles = (formats: Count[]) =>
+  formats.map(({ name, count }) => `${name} (${formatCount(count, "file")})`).join("; ");
