@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { expect } from "@playwright/test";
 import { button, downloaded, expectState, stat, test } from "./site";
-import { rowsOf, showTab } from "./survey";
+import { addFiles, rowsOf, showTab, upload } from "./survey";
 
 const SURVEY = {
   general: { periods: [0.8, 1] },
@@ -63,4 +63,50 @@ test("dispersion picks of version 1 come back", async ({ page }) => {
     [0.8, 1200],
     [1, 1200],
   ]);
+});
+
+const SETTINGS_1 = {
+  "phasefront-noise-1": { correlate: { max_lag: 37 } },
+  "phasefront-depth-profile-1": { water_depth: 12 },
+  "phasefront-depth-volume-1": { water_depth: 34 },
+  "phasefront-depth-model-1": {
+    model: {
+      own: {
+        layers: [
+          { thickness: 56, vp: 900, vsv: 400, vsh: 400, density: 1800 },
+          { thickness: 0, vp: 2000, vsv: 1000, vsh: 1000, density: 2100 },
+        ],
+        spherical: false,
+      },
+    },
+    forward: { modes: [0], periods: [0.2, 0.5] },
+    showsValhall: false,
+  },
+};
+
+test("the settings of Noise and Depth of version 1 come back, and unkept work is warned of", async ({ page }) => {
+  await page.goto("/icon.svg");
+  await page.evaluate((stored) => {
+    for (const [key, value] of Object.entries(stored)) localStorage.setItem(key, JSON.stringify(value));
+  }, SETTINGS_1);
+  const expectValue = (label: string, value: string) =>
+    expect(page.getByLabel(label, { exact: true })).toHaveValue(value);
+  await page.goto("/?threads=2&view=depth");
+  await expectValue("Thickness of layer 1", "56");
+  await expectState(page, "done");
+  await addFiles(page, [upload("curve.csv", "wave,mode,period_s,velocity_m_s\nrayleigh,0,1,400\nrayleigh,0,2,500")]);
+  await expectValue("Water depth", "12");
+  await addFiles(page, [upload("map.csv", "period_s,x_m,y_m,velocity_m_s\n1,0,0,400\n1,100,0,400\n1,0,100,400")]);
+  await expectValue("Water depth", "34");
+  await button(page, "Noise").click();
+  await expectValue("Longest lag", "37");
+  await button(page, "Use the defaults").click();
+  expect(await page.evaluate(() => localStorage.getItem("phasefront-noise-1"))).toBe("{}");
+
+  const mayLeave = () => page.evaluate(() => dispatchEvent(new Event("beforeunload", { cancelable: true })));
+  expect(await mayLeave()).toBe(true);
+  await button(page, "Maps").click();
+  await button(page, "Compare two surveys").click();
+  await page.getByLabel("Files before").setInputFiles(upload("map.csv", ""));
+  expect(await mayLeave()).toBe(false);
 });

@@ -1,5 +1,6 @@
 import type { Branch, DepthSettings, ForwardSettings, Sounding } from "../generated/api";
 import { DepthSettingsFields, ForwardSettingsFields } from "../generated/settings";
+import { Inherited } from "../setting/Inherited";
 import { Settings } from "../setting/Settings";
 import { ExportList } from "../ui/ExportList";
 import { formatCount } from "../ui/format";
@@ -128,17 +129,22 @@ const USES: Record<string, string> = {
 };
 
 function InversionControls({ kind }: { kind: Kind }) {
-  const { sounding, result, look, running } = inversions[kind];
+  const { sounding, result, look, running, isInherited } = inversions[kind];
   if (!sounding.value) return null;
   const change = (part: Sounding) => (sounding.value = { ...sounding.value, ...part });
   const values = sounding.value.inversion ?? {};
   const onChange = (inversion: DepthSettings) => change({ inversion });
   const shared = { fields: DepthSettingsFields, values, choices: result.value?.shown.view.choices, onChange };
+  const reset = () => {
+    isInherited.value = false;
+    onChange({});
+  };
   const names = result.value?.shown.files ?? [];
   return (
     <>
       <Data kind={kind} sounding={sounding.value} change={change} />
       <Section title="Inversion" open>
+        {isInherited.value && isOwnData(sounding.value) && <Inherited onReset={reset} />}
         <Settings {...shared} only={["water_depth", "profile", "radial_anisotropy"]} />
         {kind === "volume" && <Settings {...shared} only={["lateral"]} />}
       </Section>

@@ -1,19 +1,37 @@
 /** The model that the user drags or types, and its figures. */
 
-import { signal } from "@preact/signals";
+import { effect, signal } from "@preact/signals";
 import { engine } from "../engine/engine";
 import { coalesced } from "../figure/coalesced";
 import type { Actions } from "../figure/gestures";
 import { resetZoom } from "../figure/link";
+import { kept } from "../frame/keeping";
 import type { DepthSource, DepthView, Drag, ForwardSettings, LayeredModel, StartingModel } from "../generated/api";
 import { request, tab } from "./state";
 
-export const model = signal<StartingModel>("valhall");
-export const forward = signal<ForwardSettings>({ modes: [0, 1] });
+interface Stored {
+  model: StartingModel;
+  forward: ForwardSettings;
+  showsValhall: boolean;
+}
+
+const stored = kept<Stored>("phasefront-depth-model-1", {
+  model: "valhall",
+  forward: { modes: [0, 1] },
+  showsValhall: true,
+});
+
+export const model = signal(stored.value.model);
+export const forward = signal(stored.value.forward);
 export const showsSeismograms = signal(false);
-/** The curves drawn beside the model's. */
-export const observed = signal<DepthSource | undefined>("valhall");
+/** The curves drawn beside the model's. The user's own do not outlast a reload. */
+export const observed = signal<DepthSource | undefined>(stored.value.showsValhall ? "valhall" : undefined);
 export const explored = signal<DepthView | undefined>(undefined);
+
+effect(() => {
+  const present = { model: model.value, forward: forward.value, showsValhall: observed.value === "valhall" };
+  if (JSON.stringify(present) !== JSON.stringify(stored.peek())) stored.value = present;
+});
 
 /** What was typed stays in the table even if the engine refuses it, so that it can be corrected. */
 export function currentModel(): LayeredModel | undefined {

@@ -28,9 +28,9 @@ export const hasFilesFor = (kind: Kind) => holdings.value.some(holds(kind));
 
 /** Turns to the user's own curves or maps. An example's settings stay behind, since they describe another place. */
 export function turnToOwnFiles(kind: Kind): void {
-  const { value: present } = inversions[kind].sounding;
-  if (isOwnData(present)) tab.value = kind;
-  else adopt(inversions[kind].setAside.value ?? { source: kind === "volume" ? "maps" : "curves" });
+  const { sounding, setAside, ownSettings } = inversions[kind];
+  if (isOwnData(sounding.value)) tab.value = kind;
+  else adopt(setAside.value ?? { source: kind === "volume" ? "maps" : "curves", inversion: ownSettings.value });
 }
 
 function keep(kept: NamedFile[]): void {
@@ -93,6 +93,6 @@ export function openRecipe({ files: needed = [], ...rest }: Sounding): void {
   fileNotes.value = isOwnData(sounding)
     ? [`The recipe's settings are in place. With its files added, press Run: ${names}.`]
     : [];
-  if (isOwnData(sounding)) adopt(sounding);
+  if (isOwnData(sounding)) inversions[adopt(sounding)].isInherited.value = false;
   else start(sounding);
 }

@@ -5,7 +5,8 @@ import { engine } from "../engine/engine";
 import type { NamedFile } from "../engine/protocol";
 import { coalesced } from "../figure/coalesced";
 import { linkNamed, resetZoom } from "../figure/link";
-import type { DepthLook, DepthRequest, DepthView, Holding, Request, Sounding } from "../generated/api";
+import { kept, warnOfLosing } from "../frame/keeping";
+import type { DepthLook, DepthRequest, DepthSettings, DepthView, Holding, Request, Sounding } from "../generated/api";
 import { download } from "../ui/download";
 
 /** An inversion of the curves of one place, or of maps. */
@@ -26,17 +27,23 @@ export const holdings = signal<Holding[]>([]);
 export const fileNotes = signal<string[]>([]);
 export const isTeaching = signal(false);
 
-const inversion = () => ({
-  /** Absent until there is something to invert. */
-  sounding: signal<Sounding | undefined>(undefined),
-  /** The settings for the user's own files, kept while an example is shown. */
-  setAside: signal<Sounding | undefined>(undefined),
-  result: signal<Result | undefined>(undefined),
-  look: signal<DepthLook>({}),
-  running: signal<AbortController | undefined>(undefined),
-});
+function inversion(kind: Kind) {
+  const ownSettings = kept<DepthSettings>(`phasefront-depth-${kind}-1`, {});
+  return {
+    /** Absent until there is something to invert. */
+    sounding: signal<Sounding | undefined>(undefined),
+    /** The one for the user's own files, kept while an example is shown. */
+    setAside: signal<Sounding | undefined>(undefined),
+    /** Its settings, which outlast a reload. */
+    ownSettings,
+    isInherited: signal(Object.keys(ownSettings.value).length > 0),
+    result: signal<Result | undefined>(undefined),
+    look: signal<DepthLook>({}),
+    running: signal<AbortController | undefined>(undefined),
+  };
+}
 
-export const inversions = { profile: inversion(), volume: inversion() };
+export const inversions = { profile: inversion("profile"), volume: inversion("volume") };
 
 export const request = (action: DepthRequest): Request => ({ type: "depth", ...action });
 
@@ -44,6 +51,18 @@ export const kindOf = ({ source }: Sounding): Kind =>
   source === "maps" || source === "synthetic" ? "volume" : "profile";
 
 export const isOwnData = (sounding?: Sounding) => sounding?.source === "maps" || sounding?.source === "curves";
+
+for (const { sounding, ownSettings } of Object.values(inversions)) {
+  sounding.subscribe((present) => {
+    if (isOwnData(present)) ownSettings.value = present?.inversion ?? {};
+  });
+}
+
+warnOfLosing("the inversion in Depth", () =>
+  Object.values(inversions).some(
+    ({ sounding, result, running }) => isOwnData(sounding.value) && Boolean(result.value ?? running.value),
+  ),
+);
 
 for (const kind of ["profile", "volume"] as const) {
   engine.onRestart((next) => {

@@ -9,6 +9,7 @@ import { Icon } from "../ui/Icon";
 import { Notice } from "../ui/Notice";
 import { FileIntake } from "./FileIntake";
 import type { Arrival } from "./files";
+import { unkeptWork } from "./keeping";
 import { showWorkspace, shownWorkspace } from "./navigation";
 import { offerFiles, type Workspace } from "./routing";
 import { StatusBar } from "./StatusBar";
@@ -51,6 +52,11 @@ function problemWith({ files, unreadable }: Arrival): string | undefined {
   return `The browser could not open ${formatNames(unreadable)}. Check that you may read them.`;
 }
 
+function whatReloadKeeps(): string {
+  const lost = new Intl.ListFormat("en").format(unkeptWork.value);
+  return lost ? `Reloading now would lose ${lost}.` : "Your work is kept.";
+}
+
 /** The first workspace is the landing view. */
 export function App({ workspaces }: { workspaces: [Workspace, ...Workspace[]] }) {
   const current = workspaces.find(({ title }) => title.toLowerCase() === shownWorkspace.value) ?? workspaces[0];
@@ -86,7 +92,7 @@ export function App({ workspaces }: { workspaces: [Workspace, ...Workspace[]] })
         <EngineNotices />
         {update.value && (
           <Notice kind="note">
-            A new version of Phasefront is ready. Your experiment and your work in Maps are kept.{" "}
+            A new version of Phasefront is ready. {whatReloadKeeps()}{" "}
             <button class="link" onClick={reloadUpdated}>
               Reload to update
             </button>

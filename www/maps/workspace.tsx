@@ -1,6 +1,7 @@
 import { useComputed } from "@preact/signals";
 import { engine } from "../engine/engine";
 import { takeOwnStations, testResult } from "../experiment/intake";
+import { warnOfLosing } from "../frame/keeping";
 import type { Workspace } from "../frame/routing";
 import type { Stat } from "../generated/api";
 import { RunButton } from "../setting/RunButton";
@@ -129,6 +130,12 @@ function Survey() {
     </>
   );
 }
+
+// Measurements are stored as soon as they are whole, and maps when the run ends.
+warnOfLosing(
+  "the work in Maps",
+  () => !isExample.value && (runs.value > 0 || (isMeasured.value && storage.value?.kept === "nothing")),
+);
 
 export const maps: Workspace = {
   title: "Maps",

@@ -7,12 +7,13 @@ import {
 } from "../generated/settings";
 import { importFields } from "../review/fields";
 import { FileList } from "../review/FileList";
+import { Inherited } from "../setting/Inherited";
 import { Settings } from "../setting/Settings";
 import { ExportList } from "../ui/ExportList";
 import { Section } from "../ui/Section";
 import { removeFiles, startAgain } from "./intake";
-import { change, downloadFile } from "./running";
-import { campaign, files, hasData, isExample, shown, tab, type Tab } from "./state";
+import { change, downloadFile, resetSettings } from "./running";
+import { campaign, files, hasData, isExample, isInherited, shown, tab, type Tab } from "./state";
 
 /** One struct of the campaign's settings, with what was chosen for the tab `from`. */
 export function stage<Name extends Exclude<keyof Campaign, "files">>(name: Name, from: Tab = "records") {
@@ -45,6 +46,7 @@ export function Controls({ isBusy }: { isBusy: boolean }) {
         {isExample.value && <Settings fields={ExampleSettingsFields} only={[...SOURCES]} {...stage("example")} />}
         <FileList files={files.value} onRemove={(name) => void removeFiles(name)} />
         {!hasData.value && <p class="aside">No files yet.</p>}
+        {isInherited.value && !isExample.value && <Inherited onReset={resetSettings} />}
         <div class="links">
           {hasData.value && (
             <button class="tool active" onClick={startAgain}>

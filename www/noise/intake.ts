@@ -42,7 +42,7 @@ export function addFiles(added: NamedFile[], isSorted = false): Promise<void> {
     if (!isSorted && (await redirected(added, "Noise", signal))) return "Files added";
     const paths = new Set(added.map(({ path }) => path));
     const kept = state.files.value.filter(({ path }) => !paths.has(path));
-    startFrom([...kept, ...added], state.isExample.value ? {} : state.campaign.value);
+    startFrom([...kept, ...added], state.ownCampaign.value);
     state.expectedFiles.value = [];
     return review(signal);
   });
@@ -58,7 +58,12 @@ export function removeFiles(name: string): Promise<void> {
 
 export function startAgain(): void {
   engine.cancel();
-  startFrom([], {});
+  // Leaving the example is no reason to forget the settings for one's own records.
+  if (state.isExample.value) startFrom([], state.ownCampaign.value);
+  else {
+    startFrom([], {});
+    state.isInherited.value = false;
+  }
 }
 
 /** Runs the recipe if it needs no files or they are here; otherwise waits for them. */
@@ -66,6 +71,7 @@ export function openRecipe({ files: recorded = [], ...campaign }: Campaign): voi
   const held = new Set(state.files.value.map(({ path }) => leafOf(path)));
   const hasFiles = !campaign.example && recorded.every(({ name }) => held.has(leafOf(name)));
   startFrom(hasFiles ? state.files.value : [], campaign);
+  if (!campaign.example) state.isInherited.value = false;
   state.expectedFiles.value = state.hasData.value ? [] : recorded.map(({ name }) => name);
   if (state.hasData.value) run();
 }

@@ -69,6 +69,11 @@ export function change(part: Campaign): void {
   refresh();
 }
 
+export function resetSettings(): void {
+  batch(() => ([state.campaign.value, state.isInherited.value] = [{}, false]));
+  refresh();
+}
+
 /** Shows another station, component or part of the result that the tab has. */
 export function look(change: NoiseFocus): void {
   const tab = state.tab.value;

@@ -2,6 +2,7 @@
 
 import { batch, computed, effect, signal } from "@preact/signals";
 import { resetZoom } from "../../figure/link";
+import { kept } from "../../frame/keeping";
 import { shownWorkspace } from "../../frame/navigation";
 import type { Correction, CurvePicking, DispersionSettings, Reply, Tool } from "../../generated/api";
 import { downloadFile, run } from "../running";
@@ -18,20 +19,11 @@ interface Work {
   corrections: Partial<Record<string, Correction[]>>;
 }
 
-const KEY = "phasefront-dispersion-1";
 const FRESH: Work = { periods: [], dispersion: {}, corrections: {} };
 const MOST_WITNESSES = 32;
 const IMAGES = ["slant-stack", "curves", "frequency-wavenumber", "binned-gather"];
 
-function kept(): Work {
-  try {
-    return { ...FRESH, ...(JSON.parse(localStorage.getItem(KEY) ?? "{}") as Partial<Work>) };
-  } catch {
-    return FRESH;
-  }
-}
-
-const stored = signal(kept());
+const stored = kept("phasefront-dispersion-1", FRESH);
 const marks = computed(() => files.value.map(({ path, file }) => `${path} ${file.size}`));
 
 export const work = computed(() => {
@@ -57,11 +49,6 @@ export function revise(part: Partial<Work>): void {
   const stride = Math.ceil(marks.value.length / MOST_WITNESSES);
   const witnesses = marks.value.filter((_, index, all) => index % stride === 0 || index === all.length - 1);
   stored.value = { ...work.value, witnesses, ...part };
-  try {
-    localStorage.setItem(KEY, JSON.stringify(stored.value));
-  } catch {
-    // The browser may refuse its storage, and the recipe then keeps the corrections.
-  }
 }
 
 export const setCorrections = (list: Correction[]) =>

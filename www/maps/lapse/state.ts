@@ -4,6 +4,7 @@ import { batch, signal } from "@preact/signals";
 import { engine } from "../../engine/engine";
 import type { NamedFile } from "../../engine/protocol";
 import { resetZoom } from "../../figure/link";
+import { warnOfLosing } from "../../frame/keeping";
 import type { Survey, TimeLapse, TimeLapseResult, View } from "../../generated/api";
 import { download } from "../../ui/download";
 import { survey, tab } from "../state";
@@ -15,6 +16,8 @@ export const sets = signal<Record<Epoch, NamedFile[]>>({ before: [], after: [] }
 export const compared = signal<{ view: View; survey: Survey } | undefined>(undefined);
 /** A recipe that waits for its files. */
 export const awaited = signal<TimeLapse | undefined>(undefined);
+
+warnOfLosing("the time lapse", () => sets.value.before.length + sets.value.after.length > 0);
 
 export function setFiles(epoch: Epoch, files: NamedFile[]): void {
   engine.shelve(epoch, files);
