@@ -14,6 +14,8 @@ export const leafOf = (path: string) => path.split("/").at(-1) ?? path;
 /** What the user added: the outermost folder, or a loose file itself. */
 export const rootOf = (path: string) => path.split("/")[0] ?? path;
 
+export const isNamedAsProject = ({ path }: NamedFile) => /\.phasefront$/i.test(path);
+
 async function gather(entry: FileSystemEntry, arrival: Arrival): Promise<void> {
   const path = entry.fullPath.replace(/^\//, "");
   try {

@@ -4,6 +4,7 @@ import type { ComponentType } from "preact";
 import { engine } from "../engine/engine";
 import type { NamedFile } from "../engine/protocol";
 import type { Job } from "../generated/api";
+import { isNamedAsProject } from "./files";
 import { showWorkspace } from "./navigation";
 
 export interface Workspace {
@@ -24,7 +25,9 @@ const named = (name: string | null) => workspaces.find(({ title }) => title.toLo
 
 /** Offers files to the landing workspace, to the one that shows, and then to Maps. The taker comes into view at once. */
 export function offerFiles(files: NamedFile[], shown: Workspace): void {
-  const taker = [workspaces[0], shown, named("maps")].find((workspace) => workspace?.takeFiles(files, false));
+  // Only Maps opens a project.
+  const first = files.some(isNamedAsProject) ? [] : [workspaces[0], shown];
+  const taker = [...first, named("maps")].find((workspace) => workspace?.takeFiles(files, false));
   if (taker) showWorkspace(taker.title);
 }
 

@@ -4,7 +4,7 @@ import { batch } from "@preact/signals";
 import { engine } from "../engine/engine";
 import type { NamedFile } from "../engine/protocol";
 import { resetZoom } from "../figure/link";
-import { leafOf, rootOf } from "../frame/files";
+import { isNamedAsProject, leafOf, rootOf } from "../frame/files";
 import { whenShown } from "../frame/navigation";
 import { redirected } from "../frame/routing";
 import type { Survey } from "../generated/api";
@@ -60,13 +60,13 @@ function surveyFor(kept: NamedFile[]): Survey {
   return { ...survey, modes: { ...survey.modes, guides: [] } };
 }
 
-async function kindOf({ file }: NamedFile): Promise<"project" | "recipe" | "data"> {
+async function kindOf(named: NamedFile): Promise<"project" | "recipe" | "data"> {
   // A file that cannot be read is left to the import, which names it.
-  const start = await file
+  const start = await named.file
     .slice(0, 256)
     .text()
     .catch(() => "");
-  if (start.startsWith(PROJECT_SIGNATURE, 1) || /\.phasefront$/i.test(file.name)) return "project";
+  if (start.startsWith(PROJECT_SIGNATURE, 1) || isNamedAsProject(named)) return "project";
   return start.includes(RECIPE_SIGNATURE) ? "recipe" : "data";
 }
 

@@ -61,8 +61,6 @@ export const noise: Workspace = {
   title: "Noise",
   View,
   takeFiles(files, isSorted) {
-    // Only Maps opens a project.
-    if (files.some(({ path }) => /\.phasefront$/i.test(path))) return false;
     void addFiles(files, isSorted);
     return true;
   },
