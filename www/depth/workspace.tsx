@@ -3,12 +3,13 @@ import { RunButton } from "../setting/RunButton";
 import { Bench } from "../ui/Bench";
 import { Icon } from "../ui/Icon";
 import { Steps, type Step } from "../ui/Steps";
+import { ToGuide } from "../ui/ToGuide";
 import { Warnings } from "../ui/Warnings";
 import { Controls } from "./Controls";
 import { currentModel, explored, forward } from "./explorer";
 import { openInDepth, openRecipe } from "./intake";
 import { InversionResults, ModelResults } from "./Results";
-import { fileNotes, inversions, run, save, tab, type Kind } from "./state";
+import { fileNotes, inversions, isOwnData, isTeaching, run, save, tab, type Kind } from "./state";
 
 const STEPS: Step<typeof tab.value>[] = [
   { name: "model", title: "Model" },
@@ -60,9 +61,15 @@ function InversionActions({ kind }: { kind: Kind }) {
 function View() {
   const shown = tab.value;
   const stats = (shown === "model" ? explored.value : inversions[shown].result.value?.shown)?.view.stats;
+  const awaitsRun = shown !== "model" && isOwnData(inversions[shown].sounding.value) && !inversions[shown].result.value;
   return (
-    <Bench controls={<Controls />} actions={shown === "model" ? <ModelActions /> : <InversionActions kind={shown} />}>
+    <Bench
+      controls={<Controls />}
+      actions={shown === "model" ? <ModelActions /> : <InversionActions kind={shown} />}
+      awaitsRun={awaitsRun}
+    >
       <Steps steps={STEPS} shown={shown} stats={stats} onPick={(name) => (tab.value = name)} />
+      {isTeaching.value && shown === "profile" && <ToGuide />}
       <Warnings texts={fileNotes.value} />
       {shown === "model" ? <ModelResults /> : <InversionResults kind={shown} />}
     </Bench>

@@ -7,6 +7,7 @@ import { chooseOnClick, Smoothings } from "../method/Smoothings";
 import { Notice } from "../ui/Notice";
 import { PeriodPicker } from "../ui/PeriodPicker";
 import { Stats } from "../ui/Stats";
+import { ToGuide } from "../ui/ToGuide";
 import { Warnings } from "../ui/Warnings";
 import { guide, isUnlinkable } from "./address";
 import { change, definition, request, result, running, save, showPeriod, statOf } from "./state";
@@ -86,11 +87,7 @@ export function Results() {
           <h2>{lesson?.title ?? question}</h2>
           <p>
             {method} <BestTension />
-            {lesson && (
-              <button class="link to-guide" onClick={() => document.querySelector(".guide")?.scrollIntoView()}>
-                Read the lesson, below the figures
-              </button>
-            )}
+            {lesson && <ToGuide />}
           </p>
         </hgroup>
         <Stats stats={view?.stats ?? []} />

@@ -37,11 +37,19 @@ const stopWaiting = effect(() => {
 });
 
 function EngineNotices() {
+  const [isRead, setRead] = useState(false);
   const fallback = engine.threads.value?.fallback;
   const error = useComputed(() => (engine.status.value.state === "error" ? engine.status.value.message : null)).value;
   return (
     <>
-      {fallback && <Notice kind="note">Running on one thread, which is slower. {fallback}</Notice>}
+      {fallback && !isRead && (
+        <Notice kind="note">
+          Running on one thread, which is slower. {fallback}{" "}
+          <button class="link" onClick={() => setRead(true)}>
+            Dismiss
+          </button>
+        </Notice>
+      )}
       {error && <Notice kind="error">{inWords(error)}</Notice>}
     </>
   );

@@ -16,7 +16,7 @@ import { DispersionActions } from "./dispersion/Rail";
 import { openDispersionRecipe, picked } from "./dispersion/state";
 import { ImportReview } from "./ImportReview";
 import { addFiles, openMapsRecipe } from "./intake";
-import { compared, openTimeLapseRecipe } from "./lapse/state";
+import { compared, hasBothSets, openTimeLapseRecipe } from "./lapse/state";
 import { TimeLapse, TimeLapseActions } from "./lapse/TimeLapse";
 import { Quality } from "./Quality";
 import { Results } from "./Results";
@@ -131,6 +131,11 @@ function Survey() {
   );
 }
 
+function awaitsRun(): boolean {
+  if (tab.value === "lapse") return hasBothSets.value && !compared.value;
+  return tab.value === "import" && review.value !== undefined;
+}
+
 // Measurements are stored as soon as they are whole, and maps when the run ends.
 warnOfLosing(
   "the work in Maps",
@@ -140,7 +145,7 @@ warnOfLosing(
 export const maps: Workspace = {
   title: "Maps",
   View: () => (
-    <Bench controls={<Controls />} actions={<Actions />}>
+    <Bench controls={<Controls />} actions={<Actions />} awaitsRun={awaitsRun()}>
       {hasData.value || tab.value === "lapse" ? <Survey /> : <Welcome />}
     </Bench>
   ),

@@ -9,7 +9,7 @@ import { Controls } from "./Controls";
 import { addFiles, openRecipe } from "./intake";
 import { Results } from "./Results";
 import { downloadFile, run, sendToMaps, showTab } from "./running";
-import { focus, hasData, preview, shown, tab, type Tab } from "./state";
+import { files, focus, hasData, preview, shown, tab, type Tab } from "./state";
 import { Welcome } from "./Welcome";
 
 function Actions({ isBusy }: { isBusy: boolean }) {
@@ -49,8 +49,9 @@ function Headline() {
 
 function View() {
   const isBusy = useComputed(() => engine.status.value.state === "running").value;
+  const awaitsRun = files.value.length > 0 && !shown.value.correlations;
   return (
-    <Bench controls={<Controls isBusy={isBusy} />} actions={<Actions isBusy={isBusy} />}>
+    <Bench controls={<Controls isBusy={isBusy} />} actions={<Actions isBusy={isBusy} />} awaitsRun={awaitsRun}>
       {hasData.value && <Headline />}
       {hasData.value ? <Results isBusy={isBusy} /> : <Welcome />}
     </Bench>

@@ -9,7 +9,7 @@ import { Notice } from "../../ui/Notice";
 import { PeriodPicker } from "../../ui/PeriodPicker";
 import { Warnings } from "../../ui/Warnings";
 import { survey } from "../state";
-import { addTo, awaited, compare, compared, saveResult, setFiles, sets, type Epoch } from "./state";
+import { addTo, awaited, compare, compared, hasBothSets, saveResult, setFiles, sets, type Epoch } from "./state";
 
 const summary = (paths: string[]) =>
   `${formatCount(paths.length, "file")}: ${formatNames([...new Set(paths.map(rootOf))])}`;
@@ -79,11 +79,10 @@ export function TimeLapse({ isBusy }: { isBusy: boolean }) {
 }
 
 export function TimeLapseActions() {
-  const isReady = sets.value.before.length > 0 && sets.value.after.length > 0;
   const isMissing = !compared.value;
   return (
     <>
-      <RunButton disabled={!isReady} onRun={() => void compare(survey.value)} />
+      <RunButton disabled={!hasBothSets.value} onRun={() => void compare(survey.value)} />
       <button class="button" disabled={isMissing} onClick={() => void saveResult("table")}>
         <Icon name="download" />
         Download change (CSV)

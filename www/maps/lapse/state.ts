@@ -1,6 +1,6 @@
 /** The two sets of files of a time lapse, and their comparison. */
 
-import { batch, signal } from "@preact/signals";
+import { batch, computed, signal } from "@preact/signals";
 import { engine } from "../../engine/engine";
 import type { NamedFile } from "../../engine/protocol";
 import { resetZoom } from "../../figure/link";
@@ -12,6 +12,7 @@ import { survey, tab } from "../state";
 export type Epoch = "before" | "after";
 
 export const sets = signal<Record<Epoch, NamedFile[]>>({ before: [], after: [] });
+export const hasBothSets = computed(() => sets.value.before.length > 0 && sets.value.after.length > 0);
 /** With the settings that it was made with. It goes when the files change. */
 export const compared = signal<{ view: View; survey: Survey } | undefined>(undefined);
 /** A recipe that waits for its files. */
