@@ -28,7 +28,7 @@ function Sheet({ workspace, probe, closeup }: Opened) {
     link ? { onPick: (position) => void look(workspace, { ...probe, position, target: closeup?.target }) } : {};
   return (
     <dialog ref={dialog} class="closeup" aria-labelledby="closeup-title" onClose={close}>
-      <header>
+      <div class="title-row">
         <h2 id="closeup-title">{closeup?.title ?? "Looking inside the map"}</h2>
         <Waiting />
         <div class="chips" role="group" aria-label="Look at">
@@ -45,7 +45,7 @@ function Sheet({ workspace, probe, closeup }: Opened) {
         <button class="button" onClick={() => dialog.current?.close()}>
           Close
         </button>
-      </header>
+      </div>
       {steps.length > 1 && (
         <div class="chips" role="group" aria-label="Step">
           {steps.map(({ title }, place) => (

@@ -9,6 +9,7 @@ function describe(status: Status): string {
     case "running":
       return status.stage;
     case "done":
+      if (status.seconds < 0.05) return "Done";
       return `Done in ${status.seconds < 60 ? `${status.seconds.toFixed(1)} s` : formatDuration(status.seconds)}`;
     case "error":
       return "Stopped";

@@ -67,7 +67,7 @@ export function ImportReview() {
       {questions.length === 0 && correlations + travel_times === 0 && (
         <Notice kind="warning">
           {stations > 0 && skipped_total === 0
-            ? "There are only stations so far. Add their correlations or travel times."
+            ? "There are only stations so far. Add their correlations or travel times, or press “Test these stations” to see what they can resolve."
             : "There are no usable correlations or travel times yet. The reasons are below."}
         </Notice>
       )}

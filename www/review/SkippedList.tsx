@@ -1,8 +1,9 @@
 import type { Skipped } from "../generated/api";
+import { inWords } from "../setting/words";
 
 const SkippedFile = ({ file, reason }: Skipped) => (
   <li>
-    <code>{file}</code> {reason}
+    <code>{file}</code> {inWords(reason)}
   </li>
 );
 
@@ -13,7 +14,7 @@ function SkippedGroup({ group }: { group: Skipped[] }) {
     <li>
       <details>
         <summary>
-          <code>{first.file}</code> and {group.length - 1} more like it. {first.reason}
+          <code>{first.file}</code> and {group.length - 1} more like it. {inWords(first.reason)}
         </summary>
         <ul>{group.map(SkippedFile)}</ul>
       </details>

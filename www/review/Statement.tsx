@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import type { Count, ImportSettings } from "../generated/api";
 import { Settings } from "../setting/Settings";
+import { inWords } from "../setting/words";
 import { importFields } from "./fields";
 
 interface Props {
@@ -19,7 +20,7 @@ export function Statement({ text, setting, components, values, onChange, childre
   const name = (Object.keys(fields) as (keyof typeof fields)[]).find((known) => known === setting);
   return (
     <div class="statement">
-      <p>{text}</p>
+      <p>{inWords(text)}</p>
       {name ? <Settings fields={fields} only={[name]} values={values} onChange={onChange} /> : children}
     </div>
   );
