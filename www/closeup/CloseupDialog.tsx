@@ -55,8 +55,12 @@ function Sheet({ workspace, probe, closeup }: Opened) {
           ))}
         </div>
       )}
-      {step && <p>{inWords(step.text)}</p>}
-      {step && <FigureGrid panels={step.panels} actionsFor={moveOnClick} />}
+      {step && (
+        <section>
+          <p>{inWords(step.text)}</p>
+          <FigureGrid panels={step.panels} actionsFor={moveOnClick} />
+        </section>
+      )}
     </dialog>
   );
 }

@@ -27,7 +27,8 @@ function NumberSetting({ field, value, choice, onChange }: Props<NumberField>) {
     setProblem("problem" in parsed ? parsed.problem : undefined);
     if ("value" in parsed) onChange(parsed.value);
   };
-  const automatic = field.optional && value === null;
+  // An empty list leaves the choice to the engine too.
+  const automatic = field.optional ? value === null : field.kind === "list" && written === "";
   return (
     <div class="setting">
       <label for={id}>{field.title}</label>
