@@ -5,6 +5,7 @@ import type { NamedFile } from "../engine/protocol";
 import { showWorkspace } from "../frame/navigation";
 import { redirected } from "../frame/routing";
 import type { Holding, Sounding } from "../generated/api";
+import { formatNames } from "../ui/format";
 import { openModel } from "./explorer";
 import { adopt, fileNotes, files, holdings, inversions, isOwnData, request, run, tab, type Kind } from "./state";
 
@@ -27,9 +28,9 @@ export const hasFilesFor = (kind: Kind) => holdings.value.some(holds(kind));
 
 /** Turns to the user's own curves or maps. An example's settings stay behind, since they describe another place. */
 export function turnToOwnFiles(kind: Kind): void {
-  const { value: present } = inversions[kind].sounding;
-  if (isOwnData(present)) tab.value = kind;
-  else adopt(inversions[kind].setAside.value ?? { source: kind === "volume" ? "maps" : "curves" });
+  const { sounding, setAside, ownSettings } = inversions[kind];
+  if (isOwnData(sounding.value)) tab.value = kind;
+  else adopt(setAside.value ?? { source: kind === "volume" ? "maps" : "curves", inversion: ownSettings.value });
 }
 
 function keep(kept: NamedFile[]): void {
@@ -88,10 +89,10 @@ export function removeFile(name: string): void {
 
 export function openRecipe({ files: needed = [], ...rest }: Sounding): void {
   const sounding: Sounding = { source: "curves", ...rest };
-  const names = needed.map(({ name }) => name).join(", ");
+  const names = formatNames(needed.map(({ name }) => name));
   fileNotes.value = isOwnData(sounding)
     ? [`The recipe's settings are in place. With its files added, press Run: ${names}.`]
     : [];
-  if (isOwnData(sounding)) adopt(sounding);
+  if (isOwnData(sounding)) inversions[adopt(sounding)].isInherited.value = false;
   else start(sounding);
 }

@@ -4,10 +4,12 @@ import { CloseupDialog } from "../closeup/CloseupDialog";
 import { engine } from "../engine/engine";
 import { keepForOffline, reloadUpdated, update } from "../offline/service";
 import { inWords } from "../setting/words";
+import { formatNames } from "../ui/format";
 import { Icon } from "../ui/Icon";
 import { Notice } from "../ui/Notice";
 import { FileIntake } from "./FileIntake";
 import type { Arrival } from "./files";
+import { unkeptWork } from "./keeping";
 import { showWorkspace, shownWorkspace } from "./navigation";
 import { offerFiles, type Workspace } from "./routing";
 import { StatusBar } from "./StatusBar";
@@ -35,22 +37,32 @@ const stopWaiting = effect(() => {
 });
 
 function EngineNotices() {
+  const [isRead, setRead] = useState(false);
   const fallback = engine.threads.value?.fallback;
   const error = useComputed(() => (engine.status.value.state === "error" ? engine.status.value.message : null)).value;
   return (
     <>
-      {fallback && <Notice kind="note">Running on one thread, which is slower. {fallback}</Notice>}
+      {fallback && !isRead && (
+        <Notice kind="note">
+          Running on one thread, which is slower. {fallback}{" "}
+          <button class="link" onClick={() => setRead(true)}>
+            Dismiss
+          </button>
+        </Notice>
+      )}
       {error && <Notice kind="error">{inWords(error)}</Notice>}
     </>
   );
 }
 
-const listed = (paths: string[]) =>
-  paths.slice(0, 3).join(", ") + (paths.length > 3 ? ` and ${paths.length - 3} more` : "");
-
 function problemWith({ files, unreadable }: Arrival): string | undefined {
   if (unreadable.length === 0) return files.length === 0 ? "No files were found there." : undefined;
-  return `The browser could not open ${listed(unreadable)}. Check that you may read them.`;
+  return `The browser could not open ${formatNames(unreadable)}. Check that you may read them.`;
+}
+
+function whatReloadKeeps(): string {
+  const lost = new Intl.ListFormat("en").format(unkeptWork.value);
+  return lost ? `Reloading now would lose ${lost}.` : "Your work is kept.";
 }
 
 /** The first workspace is the landing view. */
@@ -88,7 +100,7 @@ export function App({ workspaces }: { workspaces: [Workspace, ...Workspace[]] })
         <EngineNotices />
         {update.value && (
           <Notice kind="note">
-            A new version of Phasefront is ready. Your experiment and your work in Maps are kept.{" "}
+            A new version of Phasefront is ready. {whatReloadKeeps()}{" "}
             <button class="link" onClick={reloadUpdated}>
               Reload to update
             </button>

@@ -27,7 +27,8 @@ function NumberSetting({ field, value, choice, onChange }: Props<NumberField>) {
     setProblem("problem" in parsed ? parsed.problem : undefined);
     if ("value" in parsed) onChange(parsed.value);
   };
-  const automatic = field.optional && value === null;
+  // An empty list leaves the choice to the engine too.
+  const automatic = field.optional ? value === null : field.kind === "list" && written === "";
   return (
     <div class="setting">
       <label for={id}>{field.title}</label>
@@ -126,12 +127,4 @@ export function SettingField({ field, ...props }: Props<Field>) {
       onChange={(value) => props.onChange(value === null ? null : value === "true")}
     />
   );
-}
-
-/** Moves the focus to a setting that holds a refused value, if there is one, so that no job runs without it. */
-export function focusInvalidSetting(): boolean {
-  const invalid = document.querySelector<HTMLElement>('.setting [aria-invalid="true"]');
-  invalid?.closest("details")?.setAttribute("open", "");
-  invalid?.focus();
-  return invalid !== null;
 }

@@ -1,9 +1,10 @@
 /** The two sets of files of a time lapse, and their comparison. */
 
-import { batch, signal } from "@preact/signals";
+import { batch, computed, signal } from "@preact/signals";
 import { engine } from "../../engine/engine";
 import type { NamedFile } from "../../engine/protocol";
 import { resetZoom } from "../../figure/link";
+import { warnOfLosing } from "../../frame/keeping";
 import type { Survey, TimeLapse, TimeLapseResult, View } from "../../generated/api";
 import { download } from "../../ui/download";
 import { survey, tab } from "../state";
@@ -11,10 +12,13 @@ import { survey, tab } from "../state";
 export type Epoch = "before" | "after";
 
 export const sets = signal<Record<Epoch, NamedFile[]>>({ before: [], after: [] });
+export const hasBothSets = computed(() => sets.value.before.length > 0 && sets.value.after.length > 0);
 /** With the settings that it was made with. It goes when the files change. */
 export const compared = signal<{ view: View; survey: Survey } | undefined>(undefined);
 /** A recipe that waits for its files. */
 export const awaited = signal<TimeLapse | undefined>(undefined);
+
+warnOfLosing("the time lapse", () => sets.value.before.length + sets.value.after.length > 0);
 
 export function setFiles(epoch: Epoch, files: NamedFile[]): void {
   engine.shelve(epoch, files);
