@@ -86,6 +86,8 @@ test("the single file works from a disk, alone", async ({ page }) => {
   await expectState(page, "done");
   await expect(page.locator("html")).toHaveAttribute("data-threads", "1");
   expect(await stat(page, "correlation")).toBeGreaterThan(0.7);
+  await page.locator('[data-panel="recovered"] canvas').hover();
+  await expect(page.locator('[data-panel="recovered"] .read-out')).toContainText("m/s");
   await addFiles(page, tables());
   await run(page);
   expect(await stat(page, "velocity")).toBeCloseTo(500, 0);

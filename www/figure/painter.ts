@@ -9,6 +9,8 @@ export type { Options, Picture, Placement, Position, Rect, View } from "../gener
 
 /** Undefined until it has loaded. */
 export const painter = signal<Bindings | undefined>(undefined);
+/** Why it could not load, if so. */
+export const painterFailure = signal<unknown>(undefined);
 
 async function start(build: Build): Promise<void> {
   [painter.value] = await instantiate(await compile(openingPart(), build));
@@ -16,6 +18,5 @@ async function start(build: Build): Promise<void> {
 
 export function startPainter(): void {
   const plain = () => start("plain");
-  // If neither build loads, the engine fails too, and tells the user.
-  (whyOneThread() ? plain() : start("threaded").catch(plain)).catch(console.error);
+  (whyOneThread() ? plain() : start("threaded").catch(plain)).catch((error: unknown) => (painterFailure.value = error));
 }

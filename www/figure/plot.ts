@@ -5,7 +5,15 @@ import { messageOf } from "../engine/engine";
 import { theme } from "../frame/theme";
 import { drawSoon, withdraw } from "./frames";
 import type { Link } from "./link";
-import { painter, type Options, type Picture, type Placement, type Position, type Rect } from "./painter";
+import {
+  painter,
+  painterFailure,
+  type Options,
+  type Picture,
+  type Placement,
+  type Position,
+  type Rect,
+} from "./painter";
 
 interface Drawn {
   picture: Picture;
@@ -25,7 +33,11 @@ function areEqual(first: Uint8Array, second: Uint8Array): boolean {
 
 export class Plot {
   readonly drawn = signal<Drawn | undefined>(undefined);
-  readonly failure = signal<string | undefined>(undefined);
+  private readonly error = signal<unknown>(undefined);
+  readonly failure = computed(() => {
+    const error = this.error.value ?? painterFailure.value;
+    return error === undefined ? undefined : `This figure could not be drawn. ${messageOf(error)}`;
+  });
 
   /** Where the link's cursor falls in this figure, and what is there. */
   readonly pointed = computed(() => {
@@ -109,9 +121,9 @@ export class Plot {
       const placement = picture.draw(canvas, options);
       this.decoded = bytes;
       this.replace({ picture, placement, area: placement.area(), options });
-      this.failure.value = undefined;
+      this.error.value = undefined;
     } catch (error) {
-      this.failure.value = `This figure could not be drawn. ${messageOf(error)}`;
+      this.error.value = error;
     }
   };
 

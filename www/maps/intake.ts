@@ -128,8 +128,8 @@ export const tryExample = () =>
 /** The zip that another workspace sent last. */
 let sent: File | undefined;
 
-/** Opens correlations that the page has made, in place of the present work. `warnings` go above their maps. */
-export async function openCorrelations(zip: File, warnings: string[], goal: "maps" | "dispersion"): Promise<void> {
+/** Opens correlations that the page has made, in place of the present work. */
+export async function openCorrelations(zip: File, goal: "maps" | "dispersion"): Promise<void> {
   const isResent = state.files.value.some(({ file }) => file === sent);
   const isOwn = state.hasData.value && !state.isExample.value && state.files.value.length !== Number(isResent);
   const isProject = state.isMeasured.value && state.files.value.length === 0;
@@ -139,7 +139,6 @@ export async function openCorrelations(zip: File, warnings: string[], goal: "map
     sent = zip;
     state.expectedFiles.value = [];
     adopt({ files: [{ path: zip.name, file: zip }], survey: isUpdate ? state.survey.value : {}, isExample: false });
-    state.fileWarnings.value = warnings;
     state.resynchronise();
     // One stack after another must not push the user's own survey out of the earlier work.
     await autosave(isUpdate ? "overwrite" : "keep");

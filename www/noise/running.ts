@@ -14,9 +14,6 @@ import * as state from "./state";
 const PATIENCE_MS = 10_000;
 let correlatingTook = Infinity;
 
-const NO_AMPLITUDES =
-  "These correlations were whitened or normalised, which destroys amplitudes. Use the eikonal method, not Helmholtz.";
-
 /** The request for figures that is under way, which a newer one replaces. */
 let latest: { job: AbortController; tab: state.Tab } | undefined;
 
@@ -99,11 +96,9 @@ export const downloadFile = (step: NoiseStep) =>
 /** Makes the stack that shows, with all its components, the data of Maps. */
 export const sendToMaps = (goal: "maps" | "dispersion") =>
   engine.together(async (signal) => {
-    const { correlate } = state.shown.value.correlations?.campaign ?? state.campaign.value;
     const file = await fetchFile("downloadStack", signal);
     if (!file) return undefined;
-    const hasAmplitudes = !correlate?.whiten && (correlate?.normalisation ?? "none") === "none";
-    void openCorrelations(file, hasAmplitudes ? [] : [NO_AMPLITUDES], goal);
+    void openCorrelations(file, goal);
     showWorkspace("Maps");
     return undefined;
   });
