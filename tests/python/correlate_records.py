@@ -70,7 +70,8 @@ def write(name: str, traces: list[obspy.Trace]) -> None:
 def write_segy(name: str, samples: np.ndarray) -> None:
     """The vertical again, at a higher rate and in traces of ten minutes."""
     stream = obspy.Stream()
-    fine = signal.resample_poly(samples, 8, 1, window=("kaiser", 9)).astype(np.float32)
+    level = samples[0]
+    fine = (signal.resample_poly(samples - level, 8, 1, window=("kaiser", 9)) + level).astype(np.float32)
     for number, part in enumerate(fine.reshape(-1, 600 * 8 * RATE)):
         header = SEGYTraceHeader()
         header.group_coordinate_x, header.trace_identification_code = 1000 * (ord(name) - 64), 12

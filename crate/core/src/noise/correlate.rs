@@ -271,8 +271,12 @@ impl Fetch<'_> {
                     // Samples that are there but of no use are zeros, or too far apart for the band.
                     Err(Rejection::Absent) => {
                         let middle = start + processing.duration() / 2.0;
-                        tally.gaps +=
-                            usize::from(traces[sensor.slots()].iter().all(|trace| trace.has_samples_at(middle)));
+                        let samples = || traces[sensor.slots()].iter().map(|trace| trace.sample_at(middle));
+                        if samples().any(|sample| sample == Some(0.0)) {
+                            tally.flat += 1;
+                        } else if samples().all(|sample| sample.is_some()) {
+                            tally.gaps += 1;
+                        }
                     }
                     Err(Rejection::Gap) => tally.gaps += 1,
                     Err(Rejection::Flat) => tally.flat += 1,

@@ -159,8 +159,10 @@ impl Trace {
         }
     }
 
-    pub(super) fn has_samples_at(&self, time: f64) -> bool {
-        self.pieces.iter().any(|piece| (piece.start..piece.end()).contains(&time))
+    /// The last sample up to `time`; `None` in a gap.
+    pub(super) fn sample_at(&self, time: f64) -> Option<f32> {
+        let piece = self.pieces.iter().find(|piece| (piece.start..piece.end()).contains(&time))?;
+        self.samples[piece.samples.clone()].get(((time - piece.start) / piece.interval) as usize).copied()
     }
 
     /// Runs of pieces that follow each other to half a sample.

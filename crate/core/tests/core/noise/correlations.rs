@@ -112,8 +112,9 @@ fn a_gap_that_was_filled_with_zeros_is_still_a_gap() {
     let mut filled = whole.clone();
     [1300..1700, 2950..4050].into_iter().for_each(|gap| filled.samples[gap].fill(0.0));
     let [whole, filled] = [whole, filled].map(|run| stack(&two(vec![first.clone()], vec![run]), &settings()).unwrap());
-    assert_eq!(filled.tallies[1].gaps + filled.tallies[1].used, whole.tallies[1].used);
-    assert!(filled.tallies[1].gaps >= 2);
+    let Tally { used, gaps, flat, .. } = filled.tallies[1];
+    assert_eq!((used + gaps + flat, flat), (whole.tallies[1].used, 1));
+    assert!(gaps >= 1);
     // As data, the zeros would lower it by a tenth.
     assert!((peak(&only(&filled)).1 / peak(&only(&whole)).1 - 1.0).abs() < 0.05);
 }
