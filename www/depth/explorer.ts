@@ -1,6 +1,6 @@
 /** The model that the user drags or types, and its figures. */
 
-import { effect, signal } from "@preact/signals";
+import { signal } from "@preact/signals";
 import { engine } from "../engine/engine";
 import { coalesced } from "../figure/coalesced";
 import type { Actions } from "../figure/gestures";
@@ -28,10 +28,10 @@ export const showsSeismograms = signal(false);
 export const observed = signal<DepthSource | undefined>(stored.value.showsValhall ? "valhall" : undefined);
 export const explored = signal<DepthView | undefined>(undefined);
 
-effect(() => {
-  const present = { model: model.value, forward: forward.value, showsValhall: observed.value === "valhall" };
-  if (JSON.stringify(present) !== JSON.stringify(stored.peek())) stored.value = present;
-});
+/** Only what the engine has accepted is stored, or every later visit would begin with a refusal. */
+function store(accepted: Stored): void {
+  if (JSON.stringify(accepted) !== JSON.stringify(stored.value)) stored.value = accepted;
+}
 
 /** What was typed stays in the table even if the engine refuses it, so that it can be corrected. */
 export function currentModel(): LayeredModel | undefined {
@@ -43,6 +43,7 @@ let drag: (Drag & { isOver: boolean }) | undefined;
 
 export const explore = coalesced(async () => {
   const [asked, dragged] = [model.value, drag];
+  const present = { model: asked, forward: forward.value, showsValhall: observed.value === "valhall" };
   const shown = await engine.run(
     request({
       action: "explore",
@@ -54,7 +55,10 @@ export const explore = coalesced(async () => {
     }),
     "depth",
   );
-  if (shown) explored.value = shown;
+  if (shown) {
+    explored.value = shown;
+    store(present);
+  }
   if (!dragged?.isOver) return;
   if (drag === dragged) drag = undefined;
   if (shown?.model && model.value === asked) change({ own: shown.model });

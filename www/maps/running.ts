@@ -134,7 +134,9 @@ export function change(part: Survey): void {
     state.review.value = undefined;
     void showImport();
   }
-  const isMappingOnly = part.exclusions ?? (part.map && part.map.keep_faulty === before.map?.keep_faulty);
+  // The mode filter heeds the exclusions, so with one they need the correlations measured again.
+  const isFiltered = typeof before.modes?.mode === "number" || Boolean(before.modes?.stack_radius);
+  const isMappingOnly = part.exclusions ? !isFiltered : part.map && part.map.keep_faulty === before.map?.keep_faulty;
   const isElsewhere = state.tab.value === "dispersion" || state.tab.value === "lapse";
   const isWatching = !isElsewhere && (!part.import || state.tab.value !== "import");
   if (state.finished.value && isWatching && (isMappingOnly || measuringTook < PATIENCE_MS)) void run();

@@ -26,7 +26,7 @@ export const survey = signal<Survey>({});
 export const history = signal<Exclusions[]>([]);
 /** The files of a recipe that was opened. */
 export const expectedFiles = signal<FileRecord[]>([]);
-/** Why the files are not those of the recipe, or what their maker says of them. */
+/** Why the files are not those of the recipe. */
 export const fileWarnings = signal<string[]>([]);
 
 export const review = signal<Review | undefined>(undefined);
