@@ -78,7 +78,7 @@ test("a stroke paints the model, and clicks remove a cable and a station", async
   await page.getByLabel("Study", { exact: true }).selectOption("recovery");
   await page.getByLabel("Model", { exact: true }).selectOption("painted");
   const input = page.locator('[data-panel="input"]');
-  await expect(input).toContainText("between 400 and 400 m/s");
+  await expect(input).toContainText("are at 400 m/s");
   await expectState(page, "done");
   const { x = 0, y = 0, width = 0, height = 0 } = (await input.locator("canvas").boundingBox()) ?? {};
   await page.mouse.move(x + 0.35 * width, y + 0.45 * height);

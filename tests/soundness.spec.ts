@@ -69,6 +69,8 @@ test("fifty runs and cancellations in a row leave memory flat", async ({ page })
   // The engine's memory never shrinks. A whole run takes it as far as a cancelled one could, however late that stops.
   await set(page, "Virtual sources", "900");
   await expect.poll(() => stat(page, "sources")).toBe(900);
+  await set(page, "Virtual sources", "21");
+  await expect.poll(() => stat(page, "sources")).toBe(21);
   const session = await page.context().newCDPSession(page);
   const held = async () => {
     await session.send("HeapProfiler.collectGarbage");
@@ -80,8 +82,12 @@ test("fifty runs and cancellations in a row leave memory flat", async ({ page })
   const rounds = async (count: number) => {
     for (let round = 0; round < count; round++) {
       await set(page, "Virtual sources", "900");
-      await page.locator('[data-stat="sources"]').waitFor({ state: "detached" });
-      await button(page, "Cancel").click();
+      // From within the page, at the first preview, since a quick machine would finish before a click arrived.
+      await page.waitForFunction(() => {
+        if (document.querySelector('[data-stat="sources"]')) return false;
+        document.querySelector<HTMLElement>(".status button")?.click();
+        return true;
+      });
       await expectState(page, "idle");
       await set(page, "Virtual sources", String(20 + (round % 2)));
       await expectState(page, "done");
