@@ -5,7 +5,19 @@ import type { Browser, Page } from "@playwright/test";
 import { LESSONS } from "../../www/experiment/lessons";
 import { button, stat, test } from "../site";
 import { timeGmtSurface } from "./gmt";
-import { CORES, finished, INPUTS, median, peakMemory, phasefront, repeated, report, seconds, when } from "./support";
+import {
+  CORES,
+  finished,
+  INPUTS,
+  median,
+  peakMemory,
+  phasefront,
+  processorTime,
+  repeated,
+  report,
+  seconds,
+  when,
+} from "./support";
 
 /** A map looks like its model from about this correlation on. */
 const RECOGNISABLE = 0.6;
@@ -35,12 +47,21 @@ async function map(browser: Browser, baseURL: string | undefined, files: string[
   await when(page, "html[data-threads]");
   // Nobody picks files in less.
   await page.waitForTimeout(1000);
-  const began = await when(page, "main");
+  const [began, { worked }] = [await when(page, "main"), processorTime()];
   await page.getByLabel("Add files").setInputFiles(files.map((name) => `${INPUTS}/${name}`));
   await button(page, "Run").click();
   const time = (await finished(page)) - began;
+  const busyCores = (processorTime().worked - worked) / time;
   const [memory, blocked] = [await peakMemory(page), await longestTask(page)];
-  return { page, time, memory, blocked, sources: await stat(page, "sources"), pairs: await stat(page, "pairs") };
+  return {
+    page,
+    time,
+    busyCores,
+    memory,
+    blocked,
+    sources: await stat(page, "sources"),
+    pairs: await stat(page, "pairs"),
+  };
 }
 
 const closed = async <Run extends { page: Page }>(run: Run) => (await run.page.close(), run);
@@ -100,7 +121,8 @@ test("map job", async ({ browser, baseURL, site }) => {
     memory: all.memory,
     peer: { name: "`gmt surface`", seconds: wholeGrid, against: "browser" },
     note:
-      `${blockage(turns.flat())}; natively ${seconds(nativeOne)} on one thread; ` +
+      `${blockage(turns.flat())}; ${all.busyCores.toFixed(2)} cores busy, and ${one.busyCores.toFixed(2)} on one thread; ` +
+      `natively ${seconds(nativeOne)} on one thread; ` +
       `GMT on each source's own window takes ${seconds(ownWindow)}`,
   });
 });

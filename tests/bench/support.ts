@@ -27,10 +27,27 @@ export interface Row {
   /** How many times longer ten times the size takes. */
   growth?: number;
   note?: string;
+  /** The share of the processor time that a virtual machine's host withheld meanwhile. */
+  stolen?: number;
 }
 
 export const ROWS = `${INPUTS}/rows.jsonl`;
-export const report = (row: Row) => appendFileSync(ROWS, `${JSON.stringify(row)}\n`);
+
+/** The processor seconds that this machine has worked for, and those that its host has withheld. Zero outside Linux. */
+export function processorTime() {
+  const line = existsSync("/proc/stat") ? readFileSync("/proc/stat", "utf8").split("\n")[0] : "";
+  const [, user = 0, nice = 0, system = 0, , , , , stolen = 0] = line.split(/ +/).map(Number);
+  return { worked: (user + nice + system) / 100, stolen: stolen / 100 };
+}
+
+let earlier = processorTime();
+
+export function report(row: Row) {
+  const now = processorTime();
+  const [worked, stolen] = [now.worked - earlier.worked, now.stolen - earlier.stolen];
+  earlier = now;
+  appendFileSync(ROWS, `${JSON.stringify({ ...row, stolen: stolen / (worked + stolen) })}\n`);
+}
 
 export const seconds = (value: number) => `${Number(value.toPrecision(value < 1 ? 2 : 3))} s`;
 

@@ -19,7 +19,7 @@ const COLUMNS = [
 const times = (ratio: number) => `${ratio < 10 ? ratio.toFixed(2) : Number(ratio.toPrecision(3))}×`;
 
 function cells(row: Row): (string | number | undefined)[] {
-  const { workload, browser, native, oneThread, peer, memory, growth, note } = row;
+  const { workload, browser, native, oneThread, peer, memory, growth, note, stolen = 0 } = row;
   return [
     workload,
     browser && seconds(browser),
@@ -29,7 +29,7 @@ function cells(row: Row): (string | number | undefined)[] {
     peer && `${times(peer.seconds / (row[peer.against] ?? NaN))} (${peer.against})`,
     memory && `${(memory / 1e9).toFixed(2)} GB`,
     growth && times(growth),
-    note,
+    [note, stolen > 0.05 && `the host withheld ${(100 * stolen).toFixed(0)}% of the time`].filter(Boolean).join("; "),
   ];
 }
 
