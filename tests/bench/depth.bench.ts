@@ -2,16 +2,31 @@
 
 import { expect } from "@playwright/test";
 import { button, expectState, set, stat, test } from "../site";
-import { CORES, finished, INPUTS, peakMemory, phasefront, python, report, seconds, when } from "./support";
+import {
+  CORES,
+  finished,
+  INPUTS,
+  median,
+  peakMemory,
+  phasefront,
+  python,
+  repeated,
+  report,
+  seconds,
+  when,
+} from "./support";
 
 /** `DEPTH_COLUMNS` makes a smaller job, for a trial. */
 const [COLUMNS, ROWS] = [Number(process.env.DEPTH_COLUMNS ?? 150), 97];
 const MODELS_PER_CELL = 25_000;
 
-test("forward solver", () => {
+test("forward solver", async () => {
   const periods = Array.from({ length: 15_000 }, (_, step) => (0.5 + step / 10_000).toFixed(4)).join();
-  const peer = JSON.parse(python("depth.py", ["forward", periods], 1).printed) as { phase: number; group: number };
-  const own = phasefront(["forward", "depth-model.csv", "--periods", periods, "--out", "depth-curves.csv"], 1);
+  const turns = await repeated(() => ({
+    peer: JSON.parse(python("depth.py", ["forward", periods], 1).printed) as { phase: number; group: number },
+    own: phasefront(["forward", "depth-model.csv", "--periods", periods, "--out", "depth-curves.csv"], 1),
+  }));
+  const [{ peer }, { own }] = [median(turns, (turn) => turn.peer.phase), median(turns, (turn) => turn.own.seconds)];
   report({
     workload: "Scholte phase and group velocity, 14 layers, 15,000 periods, one core",
     native: own.seconds,
