@@ -182,6 +182,13 @@ impl VolumeInversion {
                 region.cells.len()
             ));
         }
+        if shape.has(Role::Thickness(1)) {
+            warnings.push(
+                "The interfaces can only rise and sink together. Where a real one dips on its own, the volume may show \
+                 false slow or fast layers. Check by inverting single places in 1-D."
+                    .into(),
+            );
+        }
         if settings.lateral {
             warnings.push(
                 "The constrained uncertainty takes the errors of neighbouring cells as independent. \
