@@ -47,6 +47,7 @@ async function map(browser: Browser, baseURL: string | undefined, files: string[
   await when(page, "html[data-threads]");
   // Nobody picks files in less.
   await page.waitForTimeout(1000);
+  await page.evaluate(() => (document.documentElement.dataset.blocked = ""));
   const [began, { worked }] = [await when(page, "main"), processorTime()];
   await page.getByLabel("Add files").setInputFiles(files.map((name) => `${INPUTS}/${name}`));
   await button(page, "Run").click();
