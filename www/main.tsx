@@ -15,14 +15,17 @@ import { reloadsForThreads } from "./offline/service";
 
 const workspaces: [Workspace, ...Workspace[]] = [experiment, maps, noise, depth];
 
+/** Downloads and workers get under way only between tasks, and the first layout is slow. */
+const nextTask = () => new Promise((proceed) => setTimeout(proceed));
+
 // Nothing may begin on a page that is about to be loaded again.
 if (await reloadsForThreads()) await new Promise(() => undefined);
 engine.warmUp();
 startPainter();
-// The downloads and the worker get under way only once this task ends, and the first layout is slow.
-await new Promise((resume) => setTimeout(resume));
+await nextTask();
 register(workspaces);
 whenShown(experiment.title, begin);
 whenShown(maps.title, () => void resume());
 whenShown(depth.title, () => void explore());
+await nextTask();
 render(<App workspaces={workspaces} />, document.body);

@@ -4,7 +4,7 @@ import { counted, countedFiles } from "../review/counts";
 import { SkippedList } from "../review/SkippedList";
 import { Statement } from "../review/Statement";
 import { Facts } from "../ui/Facts";
-import { formatBytes, formatNumber } from "../ui/format";
+import { formatBytes, formatGrouped, formatNumber } from "../ui/format";
 import { Notice } from "../ui/Notice";
 import { change } from "./running";
 import { files, review, survey, type Review } from "./state";
@@ -26,7 +26,7 @@ function Recognised({ found }: { found: Review }) {
       : periods.join(", ");
   const facts = {
     Formats: countedFiles(report.formats) || "none",
-    Components: report.components.map(({ name, count }) => `${name} (${count.toLocaleString("en")})`).join("; "),
+    Components: report.components.map(({ name, count }) => `${name} (${formatGrouped(count)})`).join("; "),
     Periods: listed && `${listed} s`,
     Coordinates: report.stations > 0 && (report.geographic ? "longitude and latitude" : "metres"),
     "Left out": counted(report.left_out),

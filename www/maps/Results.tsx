@@ -6,6 +6,7 @@ import { chooseOnClick, Smoothings } from "../method/Smoothings";
 import { titleOf } from "../setting/words";
 import { PeriodPicker } from "../ui/PeriodPicker";
 import { Warnings } from "../ui/Warnings";
+import { formatGrouped } from "../ui/format";
 import { change, downloadFile, showPeriod } from "./running";
 import { ask, caveat, fileWarnings, finished, preview, survey } from "./state";
 
@@ -22,7 +23,7 @@ function Losses({ losses }: { losses: Loss[] }) {
         <tbody>
           {losses.map(({ count, counted, reason, setting }) => (
             <tr>
-              <td class="number">{count.toLocaleString("en")}</td>
+              <td class="number">{formatGrouped(count)}</td>
               <td>{counted}</td>
               <td>{reason}</td>
               <td>{setting && `see “${titleOf(setting)}”`}</td>

@@ -1,5 +1,6 @@
 import type { Skipped } from "../generated/api";
 import { inWords } from "../setting/words";
+import { formatGrouped } from "../ui/format";
 
 const SkippedFile = ({ file, reason }: Skipped) => (
   <li>
@@ -28,12 +29,12 @@ export function SkippedList({ skipped, total }: { skipped: Skipped[][]; total: n
   const unlisted = total - skipped.flat().length;
   return (
     <section class="card" aria-label="Skipped">
-      <h2>Skipped: {total.toLocaleString("en")}</h2>
+      <h2>Skipped: {formatGrouped(total)}</h2>
       <ul>
         {skipped.map((group) => (
           <SkippedGroup group={group} />
         ))}
-        {unlisted > 0 && <li>and {unlisted.toLocaleString("en")} more, too many to list</li>}
+        {unlisted > 0 && <li>and {formatGrouped(unlisted)} more, too many to list</li>}
       </ul>
     </section>
   );

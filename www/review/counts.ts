@@ -2,11 +2,11 @@
 
 import type { Count } from "../generated/api";
 import { inWords } from "../setting/words";
-import { formatCount } from "../ui/format";
+import { formatCount, formatGrouped } from "../ui/format";
 
 /** "12 too short; 3 with no station". */
 export const counted = (counts: Count[]) =>
-  counts.map(({ name, count }) => `${count.toLocaleString("en")} ${inWords(name)}`).join("; ");
+  counts.map(({ name, count }) => `${formatGrouped(count)} ${inWords(name)}`).join("; ");
 
 /** "SAC (42 files); StationXML (1 file)". */
 export const countedFiles = (formats: Count[]) =>

@@ -1,7 +1,5 @@
 import type { Stat } from "../generated/api";
-
-const format = (value: number, decimals: number) =>
-  value.toLocaleString("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+import { formatGrouped } from "./format";
 
 /** The few numbers that sum up a result. */
 export function Stats({ stats }: { stats: Stat[] }) {
@@ -11,7 +9,7 @@ export function Stats({ stats }: { stats: Stat[] }) {
         <div key={id} data-stat={id} data-value={value}>
           <dt>{label}</dt>
           <dd>
-            {typeof value === "number" ? format(value, decimals) : "–"}
+            {typeof value === "number" ? formatGrouped(value, decimals) : "–"}
             {unit && <small> {unit}</small>}
           </dd>
         </div>

@@ -1,5 +1,6 @@
 import type { Stat } from "../generated/api";
 import { Stats } from "./Stats";
+import { formatGrouped } from "./format";
 
 export interface Step<Name> {
   name: Name;
@@ -23,7 +24,7 @@ export function Steps<Name>({ steps, shown, onPick, stats = [] }: Props<Name>) {
       <div class="tabs" role="tablist" aria-label="Steps">
         {steps.map(({ name, title, isDisabled, skipped = 0 }) => (
           <button role="tab" aria-selected={name === shown} disabled={isDisabled} onClick={() => onPick(name)}>
-            {title} {skipped > 0 && <small>{skipped.toLocaleString("en")} skipped</small>}
+            {title} {skipped > 0 && <small>{formatGrouped(skipped)} skipped</small>}
           </button>
         ))}
       </div>

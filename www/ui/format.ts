@@ -8,8 +8,11 @@ export function formatDuration(seconds: number): string {
   return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-export const formatCount = (count: number, noun: string) =>
-  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+/** With commas between thousands. The browser's own formatter blocks the page for 40 ms at its first use. */
+export const formatGrouped = (value: number, decimals = 0) =>
+  value.toFixed(decimals).replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
+
+export const formatCount = (count: number, noun: string) => `${formatGrouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 export function formatBytes(bytes: number): string {
   const [unit, size] = bytes >= 1e9 ? ["GB", 1e9] : bytes >= 1e6 ? ["MB", 1e6] : ["kB", 1e3];
