@@ -2,9 +2,9 @@
 
 use super::{Block, Layout, Store};
 use crate::bytes::Order;
-use crate::container::{Source, for_each_member};
+use crate::container::{Source, for_each_member, whole};
 use crate::input::{Input, MemoryInput};
-use crate::limits::{MAX_SITES, MAX_UNPACKED_RECORDS, MAX_WHOLE_FILE};
+use crate::limits::{MAX_SITES, MAX_UNPACKED_RECORDS};
 use crate::read::miniseed_record::Record;
 use crate::read::sac::{self, Sac};
 use crate::read::{Kind, Leaf, Outcome, Reading, Refusal, Site, recognise, refuse, segy};
@@ -183,10 +183,7 @@ impl Found {
     }
 
     fn take_text(&mut self, place: &Place, settings: &ImportSettings) -> Outcome<()> {
-        let bytes = place.source.load(0, MAX_WHOLE_FILE)?;
-        if bytes.len() as u64 == MAX_WHOLE_FILE {
-            return refuse(format!("It is over {} MB, which is the limit for text.", MAX_WHOLE_FILE >> 20));
-        }
+        let bytes = whole(place.source, "text")?;
         let sac = {
             let lines = &mut Lines::new(text::decoded(&bytes[..], &bytes, settings))?;
             sac::is_text(lines.head()).then(|| Sac::from_text(lines)).transpose()?
